@@ -1,0 +1,9 @@
+name: pedilib
+channels:
+  - conda-forge
+dependencies:
+  - python=3.11 # Binder reads ">=3.11" as 3.10
+  - pip
+  - pip:
+      - -r requirements.txt
+      - -e .

@@ -1,0 +1,1 @@
+"""Equilibria, R0 and the checks built on them."""

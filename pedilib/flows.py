@@ -1,0 +1,116 @@
+"""Flows between compartments, and how to read them out of equations."""
+
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from itertools import product
+from math import prod
+
+import sympy as sp
+
+from pedilib.errors import ModelError
+
+MAX_TERMS = 5000
+
+
+@dataclass(frozen=True)
+class Flow:
+    """One kind of event: at `rate`, each source loses a member and each target gains one."""
+
+    sources: tuple[str, ...]
+    targets: tuple[str, ...]
+    rate: sp.Expr
+
+    @property
+    def change(self) -> dict[str, int]:
+        """The net change in each state that one event alters."""
+        net = Counter(self.targets)
+        net.subtract(self.sources)
+        return {state: count for state, count in net.items() if count}
+
+
+def is_complement(factor: sp.Expr, states: Collection[sp.Symbol]) -> bool:
+    """Whether `factor` is "the rest" of something, as `1 - p` and `N - I` are."""
+    if not factor.is_Add:
+        return False
+    plus = [term for term in factor.args if not term.could_extract_minus_sign()]
+    minus = [term for term in factor.args if term.could_extract_minus_sign()]
+    if len(plus) != 1 or not minus or plus[0].has(*states):
+        return False
+    return plus[0] == 1 or all(term.has(*states) for term in minus)
+
+
+def terms(expr: sp.Expr, states: Collection[sp.Symbol]) -> list[sp.Expr]:
+    """Multiply `expr` out, but keep complements whole, so that each term has a plain sign."""
+    return [term for summand in sp.Add.make_args(expr) for term in _multiply_out(summand, states)]
+
+
+def _multiply_out(summand: sp.Expr, states: Collection[sp.Symbol]) -> Iterator[sp.Expr]:
+    choices: list[list[sp.Expr]] = []
+    for factor in sp.Mul.make_args(summand):
+        if not factor.is_Add or is_complement(factor, states):
+            choices.append([factor])
+        elif is_complement(-factor, states):
+            choices += [[sp.S.NegativeOne], [-factor]]
+        else:
+            choices.append(terms(factor, states))
+    if prod(map(len, choices)) > MAX_TERMS:
+        raise ModelError(f"An equation multiplies out to over {MAX_TERMS} terms, the limit.")
+    for factors in product(*choices):
+        term = sp.Mul(*factors)
+        yield from sp.Add.make_args(term)
+
+
+def infer_flows(equations: Mapping[str, sp.Expr]) -> tuple[Flow, ...]:
+    """Flows that add up to `equations`, found by pairing each gain with a loss like it."""
+    states = [sp.Symbol(name) for name in equations]
+    gains: dict[sp.Expr, list[tuple[str, sp.Expr]]] = defaultdict(list)
+    losses: dict[sp.Expr, list[tuple[str, sp.Expr]]] = defaultdict(list)
+    for state, right_side in equations.items():
+        for term in terms(right_side, states):
+            if term != 0:
+                sign = -1 if term.as_coeff_Mul()[0] < 0 else 1
+                coefficient, shape = (sign * term).as_independent(*states, as_Add=False)
+                (gains if sign > 0 else losses)[shape].append((state, coefficient))
+    rates: dict[tuple[tuple[str, ...], tuple[str, ...], sp.Expr], sp.Expr] = defaultdict(int)
+    for shape in dict.fromkeys([*gains, *losses]):
+        for sources, targets, coefficient in _pair(gains[shape], losses[shape]):
+            rates[sources, targets, shape] += coefficient
+    return tuple(
+        Flow(sources, targets, coefficient * shape)
+        for (sources, targets, shape), coefficient in rates.items()
+    )
+
+
+def _pair(
+    gains: Iterable[tuple[str, sp.Expr]], losses: Iterable[tuple[str, sp.Expr]]
+) -> Iterator[tuple[tuple[str, ...], tuple[str, ...], sp.Expr]]:
+    """Pair equal coefficients first, then gains that are a share of a loss, as p*k is of k."""
+    open_losses, open_gains = list(losses), []
+    for target, gain in gains:
+        equal = [loss for loss in open_losses if loss[1] == gain and loss[0] != target]
+        if equal:
+            open_losses.remove(equal[0])
+            yield (equal[0][0],), (target,), gain
+        else:
+            open_gains.append((target, gain))
+    taken = [sp.S.Zero] * len(open_losses)
+    for target, gain in open_gains:
+        for index, (source, loss) in enumerate(open_losses):
+            if source != target and _is_share(gain / loss, loss, taken[index]):
+                taken[index] += gain / loss
+                yield (source,), (target,), gain
+                break
+        else:
+            yield (), (target,), gain
+    for (source, loss), share in zip(open_losses, taken, strict=True):
+        if sp.expand(1 - share) != 0:
+            yield (source,), (), (1 - share) * loss
+
+
+def _is_share(ratio: sp.Expr, loss: sp.Expr, taken: sp.Expr) -> bool:
+    if sp.expand(1 - taken) == 0:
+        return False
+    if ratio.is_Number:
+        return bool((ratio + taken).as_coeff_Add()[0] <= 1)
+    return bool(loss.free_symbols) and not ratio.free_symbols & loss.free_symbols

@@ -1,0 +1,1 @@
+"""Lice on one head: treatments and the life table."""

@@ -1,0 +1,116 @@
+"""LaTeX in the order that modellers write: gains before losses, rates before states."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import sympy as sp
+from sympy.printing.latex import LatexPrinter
+
+GREEK = set(
+    "alpha beta gamma delta epsilon varepsilon zeta eta theta vartheta iota kappa lambda mu nu xi "
+    "pi rho sigma tau upsilon phi varphi chi psi omega "
+    "Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega".split()
+)
+TERMS_PER_LINE = 6
+
+
+def name_latex(name: str) -> str:
+    """`mu_N` as μ with a subscript N, and `b1` as b with a subscript 1."""
+    stem, _, subscript = name.partition("_")
+    letters = stem.rstrip("0123456789")
+    parts = [part for part in (stem[len(letters) :], *subscript.split("_")) if part]
+    below = ",".join(rf"\{part}" if part in GREEK else part for part in parts)
+    if letters in GREEK:
+        letters = rf"\{letters}"
+    elif len(letters) > 1:
+        letters = rf"\mathrm{{{letters}}}"
+    return f"{letters}_{{{below}}}" if below else letters
+
+
+class _Printer(LatexPrinter):
+    def __init__(self, states: Sequence[str]) -> None:
+        super().__init__({"order": "none", "mat_delim": "("})
+        self.states = list(states)
+
+    def _rank(self, factor: sp.Expr) -> tuple[Any, ...]:
+        names = [symbol.name for symbol in factor.free_symbols]
+        places = [self.states.index(name) for name in names if name in self.states]
+        base = factor.as_base_exp()[0]
+        is_latin = base.is_Symbol and base.name.partition("_")[0].rstrip("0123456789") not in GREEK
+        group = not base.is_Symbol
+        return not factor.is_number, bool(places), group, min(places, default=0), is_latin, str(base)
+
+    def _print_Symbol(self, symbol: sp.Symbol, style: str = "plain") -> str:
+        return name_latex(symbol.name)
+
+    def _print_Float(self, number: sp.Float) -> str:
+        return super()._print_Float(sp.Float(f"{float(number):.6g}"))
+
+    def _print_Add(self, expr: sp.Expr, order: str | None = None) -> str:
+        return " ".join(self.signed_terms(expr))
+
+    def _print_Mul(self, expr: sp.Expr) -> str:
+        number, rest = expr.as_coeff_Mul()
+        if number.is_Rational and number.q > 4 and 10**12 % number.q == 0:
+            number = sp.Float(number)  # it was typed as a decimal
+        factors = sorted(sp.Mul.make_args(rest), key=self._rank)
+        above = [factor for factor in factors if not _divides(factor)]
+        below = [1 / factor for factor in factors if _divides(factor)]
+        numerator, denominator = abs(number).as_numer_denom()
+        if not below and denominator == 1:
+            text = self._product(numerator, above, alone=False)
+        else:
+            text = rf"\frac{{{self._product(numerator, above)}}}"
+            text += rf"{{{self._product(denominator, below)}}}"
+        return f"- {text}" if number < 0 else text
+
+    def _product(self, number: sp.Expr, factors: list[sp.Expr], alone: bool = True) -> str:
+        if number != 1 or not factors:
+            factors = [number, *factors]
+        if alone and len(factors) == 1:
+            return self._print(factors[0])
+        return " ".join(
+            rf"\left({self._print(factor)}\right)" if factor.is_Add else self._print(factor)
+            for factor in factors
+        )
+
+    def signed_terms(self, expr: sp.Expr) -> list[str]:
+        def place(term: sp.Expr) -> tuple[Any, ...]:
+            number, rest = term.as_coeff_Mul()
+            return bool(number < 0), self._rank(rest)[1], self._rank(rest)[3], self._print(rest)
+
+        texts = [self._print(term) for term in sorted(sp.Add.make_args(expr), key=place)]
+        return texts[:1] + [text if text.startswith("-") else f"+ {text}" for text in texts[1:]]
+
+
+def _divides(factor: sp.Expr) -> bool:
+    return bool(factor.is_Pow and factor.exp.is_negative)
+
+
+def latex(expr: Any, states: Sequence[str] = ()) -> str:
+    """LaTeX for an expression or a matrix. The names in `states` go last in each product."""
+    return _Printer(states).doprint(expr)
+
+
+def abbreviated(expr: sp.Expr, abbreviations: Mapping[str, sp.Expr]) -> sp.Expr:
+    """`expr` with each abbreviation written by its name again."""
+    names = {meaning: sp.Symbol(name) for name, meaning in abbreviations.items() if meaning.is_Add}
+    return expr.xreplace(names)
+
+
+def equations_latex(equations: Mapping[str, sp.Expr], abbreviations: Mapping[str, sp.Expr]) -> str:
+    """The system as aligned rows, followed by the abbreviations that it uses."""
+    printer = _Printer([*equations, *abbreviations])
+    rows = {
+        f"{name_latex(state)}'": abbreviated(right_side, abbreviations)
+        for state, right_side in equations.items()
+    }
+    for name, meaning in abbreviations.items():
+        if any(row.has(sp.Symbol(name)) for row in rows.values()):
+            rows[name_latex(name)] = meaning
+    lines = []
+    for left, right in rows.items():
+        signed = printer.signed_terms(right)
+        chunks = [signed[k : k + TERMS_PER_LINE] for k in range(0, len(signed), TERMS_PER_LINE)]
+        lines.append(f"{left} &= " + r" \\ &\quad ".join(map(" ".join, chunks)))
+    return r"\begin{aligned} " + r" \\ ".join(lines) + r" \end{aligned}"

@@ -1,0 +1,1 @@
+"""One module for each paper: its model, its tables and its printed formulas."""
