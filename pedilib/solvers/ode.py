@@ -1,0 +1,80 @@
+"""Solve a model's equations, for one run or a batch."""
+
+import math
+from collections.abc import Iterable
+from contextlib import suppress
+from numbers import Real
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pedilib.errors import ModelError
+from pedilib.inputs import Array, Numbers
+from pedilib.model import Model
+from pedilib.solvers.accuracy import accurate_curves
+from pedilib.solvers.events import Change, Pulse
+from pedilib.solvers.problem import Problem, checked_problem
+from pedilib.solvers.progress import progress_bar
+from pedilib.solvers.run import Run
+from pedilib.solvers.system import SolveFailed, System, system_of
+
+STACKED_STATES = 5120  # a stack of this many unknowns stays in the processor's cache
+SMALLEST_STACK = 16  # fewer members are quicker one by one
+
+
+def simulate(
+    model: Model,
+    values: Numbers,
+    start: Numbers,
+    times: ArrayLike,
+    pulses: Iterable[Pulse] = (),
+    changes: Iterable[Change] = (),
+    *,
+    rtol: float = 1e-6,
+    progress: bool = False,
+) -> Run:
+    """Solve `model` from `start` at `times[0]`. States left out of `start` are 0.
+
+    Arrays in `values`, `start` and the events broadcast together into a batch. The output at a
+    pulse's time is the state after it.
+
+    Each value has a relative error within `rtol`, down to a floor of 1e-100 of the largest
+    start; below the floor the error is within `rtol` times the floor. Where a kink or rounding
+    noise at 0 puts that out of reach, the floor is 1e-6 of the largest start. A state that turns
+    negative is returned as it is, with an error relative to its greatest size. Long runs are
+    solved again more tightly, and an `IncompleteWarning` says if that does not confirm them.
+    """
+    if not isinstance(rtol, float | Real) or not 1e-10 <= rtol < 1:
+        raise ModelError(f"rtol must be a number from 1e-10 to below 1, not {rtol!r}.")
+    problem = checked_problem(model, values, start, times, pulses, changes)
+    system = system_of(model)
+    try:
+        if problem.shape:
+            curves = _solve_batch(system, problem, rtol, progress)
+        else:
+            curves = accurate_curves(system, problem, rtol).T
+    except SolveFailed as failure:
+        raise ModelError(str(failure)) from None
+    return Run(problem.times, model.states, curves)
+
+
+def _solve_batch(system: System, problem: Problem, rtol: float, progress: bool) -> Array:
+    states, members = len(problem.start), math.prod(problem.shape)
+    curves = np.empty((states, members, len(problem.times)))
+    stack_size = math.ceil(members / math.ceil(members * states / STACKED_STATES))
+    with progress_bar(members, "Simulating", progress) as advance:
+        for first in range(0, members, stack_size):
+            stack = slice(first, min(first + stack_size, members))
+            if stack.stop - first >= SMALLEST_STACK:
+                with suppress(SolveFailed):
+                    curves[:, stack] = accurate_curves(system, problem.members(stack), rtol).T
+                    advance(stack.stop - first)
+                    continue
+            for member in range(first, stack.stop):
+                try:
+                    curves[:, member] = accurate_curves(system, problem.members(member), rtol).T
+                except SolveFailed as failure:
+                    index = [*map(int, np.unravel_index(member, problem.shape))]
+                    raise ModelError(f"{failure} This is member {index} of the batch.") from None
+                advance(1)
+    return curves.reshape(states, *problem.shape, -1)
