@@ -1,6 +1,7 @@
 """One pass of LSODA through every stage of a problem, at one tolerance."""
 
 import warnings
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -72,15 +73,18 @@ def _solve_stage(
         # Members do not interact, so the Jacobian of the stack is banded.
         band = state.shape[1] - 1
         options |= {"mxstep": MAX_STACKED_STEPS, "ml": band, "mu": band}
-    awake = None if state.all() else system.awake(state, stage.values)
-    if awake is None or awake.all():
-        try:
+    awake = system.awake(state, stage.values)
+    if awake.all():
+        with suppress(ArithmeticError, ValueError):
             function = system.right_side(stage.values, stage.begin, state.shape)
-            return _odeint(function, state, clock, stage.begin, options)
-        except (ArithmeticError, ValueError):
-            awake = np.ones(state.shape, dtype=bool)
+            path, steps = _odeint(function, state, clock, stage.begin, options)
+            if np.isfinite(path[-1]).all():
+                return path, steps
     function = system.guarded(stage.values, stage.begin, awake)
-    return _odeint(function, state, clock, stage.begin, options)
+    path, steps = _odeint(function, state, clock, stage.begin, options)
+    if not (finite := np.isfinite(path).reshape(len(clock), -1).all(axis=1)).all():
+        raise SolveFailed(stage.begin + clock[finite.argmin() - 1], "the solution overflows")
+    return path, steps
 
 
 def _odeint(
@@ -89,14 +93,9 @@ def _odeint(
     path, report = odeint(
         function, state.ravel(), clock, tcrit=clock[-1:], full_output=True, **options
     )
-    if report["message"] != "Integration successful." or not np.isfinite(path[-1]).all():
-        raise _failure(path, report["tcur"], clock, origin)
+    if report["message"] != "Integration successful.":
+        # The report is unwritten for time 0, and after the first time that was not reached.
+        missed = np.argmax((clock[1:] > 0) & ~(report["tcur"] >= clock[1:] * (1 - 1e-13)))
+        reached = np.fmax(clock[missed], np.fmin(report["tcur"][missed], clock[missed + 1]))
+        raise SolveFailed(origin + reached, "the solution overflows, or changes too fast to follow")
     return path.reshape(len(clock), *state.shape), int(report["nst"][-1])
-
-
-def _failure(path: Array, reached: Array, clock: Array, origin: float) -> SolveFailed:
-    # Rows after the first bad one were never written.
-    finite = np.isfinite(path[1:]).all(axis=1)
-    bad = np.argmax((clock[1:] > 0) & ~(finite & (reached >= clock[1:] * (1 - 1e-13))))
-    time = reached[bad] if clock[bad] <= reached[bad] < clock[bad + 1] else clock[bad]
-    return SolveFailed(origin + time, "the solution overflows, or changes too fast to follow")

@@ -1,6 +1,8 @@
 """A model's right side in the form that LSODA calls, for one run or a stack of them."""
 
+import math
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -14,7 +16,7 @@ from pedilib.solvers.codegen import Function, Program, evaluate
 from pedilib.solvers.problem import Number
 
 Mask = NDArray[np.bool_]
-UNDEFINED = "a rate is undefined or overflows (0/0, 1/0, or the root or log of a negative number)"
+UNDEFINED = "a rate overflows or is undefined (0/0, 1/0, or the root or log of a negative number)"
 
 
 class SolveFailed(Exception):
@@ -74,11 +76,13 @@ class System:
         def careful(state: Array, time: float) -> Any:
             if mask is not None:
                 state = state * mask
-            try:
-                return function(state, time)
-            except (ArithmeticError, ValueError):
-                on_arrays = self._program.on_arrays([*map(np.asarray, values)], origin)
-                slopes = evaluate(on_arrays, state.reshape(-1, awake.shape[-1]).T, np.float64(time))
+            with suppress(ArithmeticError, ValueError):
+                slopes = function(state, time)
+                # Python's floats overflow in silence, where NumPy's raise.
+                if awake.ndim > 1 or all(map(math.isfinite, slopes)):
+                    return slopes
+            on_arrays = self._program.on_arrays(values, origin)
+            slopes = evaluate(on_arrays, state.reshape(-1, awake.shape[-1]).T, np.float64(time))
             if not np.isfinite(slopes).all():
                 raise SolveFailed(origin + time, UNDEFINED)
             return slopes.T.ravel()

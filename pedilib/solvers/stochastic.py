@@ -1,0 +1,124 @@
+"""Random runs of a model with whole individuals."""
+
+import warnings
+from collections.abc import Iterable
+from numbers import Integral, Real
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pedilib.errors import IncompleteWarning, ModelError
+from pedilib.inputs import Array, Numbers, by_name
+from pedilib.model import Model
+from pedilib.solvers.channels import network_of
+from pedilib.solvers.events import Change, Pulse
+from pedilib.solvers.gillespie import Gillespie
+from pedilib.solvers.problem import Problem, checked_problem
+from pedilib.solvers.progress import progress_bar
+from pedilib.solvers.run import StochasticRun
+
+DEFAULT_CAP = 10_000
+MAX_COUNT = 2**52  # floats count exactly up to twice this
+
+
+def simulate_stochastic(
+    model: Model,
+    values: Numbers,
+    start: Numbers,
+    times: ArrayLike,
+    pulses: Iterable[Pulse] = (),
+    changes: Iterable[Change] = (),
+    *,
+    runs: int = 1000,
+    seed: int | np.random.Generator | None = None,
+    cap: float | None = None,
+    progress: bool = False,
+) -> StochasticRun:
+    """Exact Gillespie runs of the model's flows. A pulse kills each individual independently.
+
+    Any number may be an array of shape (runs,), which gives each run its own. To continue, pass
+    `.final` as the start and one `numpy.random.Generator` as the seed of every call.
+
+    A run whose states add up to `cap` stops, is marked in `.capped` and holds `inf` from then
+    on. The default cap is 10,000, or ten times the largest starting population if that is more;
+    reaching it gives an `IncompleteWarning`, and reaching a cap that you set does not.
+    """
+    if not isinstance(runs, Integral) or runs < 1:
+        raise ModelError(f"runs must be a whole number of at least 1, not {runs!r}.")
+    if cap is not None and not (isinstance(cap, Real) and cap > 0):
+        raise ModelError(f"cap must be a positive number, not {cap!r}.")
+    try:
+        generator = np.random.default_rng(seed)
+    except (TypeError, ValueError):
+        raise ModelError(f"seed must be a whole number from 0, or a Generator: {seed!r}.") from None
+    start, stopped = _without_capped(by_name(start, model.states, "state", "start"))
+    problem = checked_problem(model, values, start, times, pulses, changes, runs=int(runs))
+    counts = _whole_counts(model, problem)
+    limit = max(DEFAULT_CAP, 10 * counts.sum(axis=0).max()) if cap is None else cap
+    for mask in stopped:
+        counts[:, np.broadcast_to(mask, runs)] = np.inf
+    with np.errstate(all="ignore"):
+        curves = _curves(model, problem, counts, limit, generator, progress)
+    run = StochasticRun(problem.times, model.states, curves, limit)
+    if cap is None and run.capped.any():
+        warnings.warn(
+            f"{run.capped.sum():,} of {runs:,} runs stopped at the cap of {limit:,.0f} individuals."
+            " They are marked in .capped and hold inf from then on. Pass cap= to choose the cap.",
+            IncompleteWarning,
+            stacklevel=2,
+        )
+    return run
+
+
+def _without_capped(start: Numbers) -> tuple[Numbers, list[Array]]:
+    """In the `.final` of an earlier call, inf marks the runs that were capped, and stay so."""
+    masks = {
+        name: number == np.inf for name, number in start.items() if isinstance(number, np.ndarray)
+    }
+    finite = {name: np.where(mask, 0, start[name]) for name, mask in masks.items() if mask.any()}
+    return {**start, **finite}, [masks[name] for name in finite]
+
+
+def _whole_counts(model: Model, problem: Problem) -> Array:
+    counts = np.array([np.broadcast_to(number, problem.shape) for number in problem.start])
+    if (bad := (counts % 1 != 0) | (counts > MAX_COUNT)).any():
+        state, run = np.argwhere(bad)[0]
+        raise ModelError(
+            f"The start of {model.states[state]} is {counts[state, run]}, but random runs count"
+            f" individuals: give a whole number up to {MAX_COUNT:.1e}."
+        )
+    return counts
+
+
+def _curves(
+    model: Model,
+    problem: Problem,
+    counts: Array,
+    cap: float,
+    generator: np.random.Generator,
+    progress: bool,
+) -> Array:
+    differs = {
+        name: any(isinstance(stage.values[index], np.ndarray) for stage in problem.stages)
+        for index, name in enumerate(model.parameters)
+    }
+    per_run = tuple(name for name in differs if differs[name])
+    # Time comes first in memory, so that filling the gaps below copies whole blocks.
+    by_time = np.full((len(problem.times), *counts.shape), np.nan)
+    curves = by_time.transpose(1, 2, 0)
+    gillespie = Gillespie(network_of(model, per_run), problem.times, curves, cap, generator)
+    with progress_bar(counts.shape[1] * np.ptp(problem.times), "Simulating", progress) as report:
+        for stage in problem.stages:
+            live = np.isfinite(counts[0])
+            for state, share in stage.survival.items():
+                chance = np.broadcast_to(share, problem.shape)[live]
+                counts[state, live] = generator.binomial(counts[state, live].astype(int), chance)
+            values = dict(zip(model.parameters, stage.values, strict=True))
+            own = [np.broadcast_to(values[name], problem.shape) for name in per_run]
+            variables = np.vstack([counts, *own])
+            shared = [float(values[name]) for name in values if not differs[name]]
+            gillespie.advance(variables, shared, stage, report)
+            counts = variables[: len(counts)]
+    for before, now in zip(by_time, by_time[1:], strict=False):
+        np.copyto(now, before, where=np.isnan(now))
+    return curves
