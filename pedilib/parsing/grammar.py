@@ -1,0 +1,195 @@
+"""Recursive descent from tokens to SymPy. Most rules return the factors of a product."""
+
+import re
+
+import sympy as sp
+
+from pedilib.errors import ModelError
+from pedilib.parsing import arithmetic
+from pedilib.parsing.arithmetic import FUNCTIONS, multiply
+from pedilib.parsing.brackets import CLOSING, check_is_product, unknown_function
+from pedilib.parsing.cursor import Cursor
+from pedilib.parsing.run_together import doubt
+from pedilib.parsing.scope import Meaning, Scope
+from pedilib.parsing.tokens import Token
+
+Factors = list[sp.Expr]
+_STARTS = {"number", "word", "√", r"\frac", *CLOSING}
+
+
+def parse(tokens: list[Token], scope: Scope) -> Meaning:
+    parser = _Parser(tokens, scope)
+    expr = multiply(parser.sum())
+    parser.expect("end")
+    return Meaning(expr, parser.size, parser.deepest)
+
+
+class _Parser(Cursor):
+    def __init__(self, tokens: list[Token], scope: Scope) -> None:
+        super().__init__(tokens)
+        self.scope = scope
+        self.name_before: dict[int, str] = {}  # by the place of a bracket that follows a name
+        self.split_words: list[str] = []
+
+    def sum(self) -> Factors:
+        terms = [self.product()]
+        while self.peek() in ("+", "-"):
+            terms.append(self.product())
+        return terms[0] if len(terms) == 1 else [arithmetic.add([*map(multiply, terms)])]
+
+    def product(self) -> Factors:
+        parts: list[tuple[Factors, list[str]]] = []
+        divides = False
+        while True:
+            splits_before = len(self.split_words)
+            factors = self.signs() + (self.operand("/") if divides else self.power())
+            if divides:
+                factors = [arithmetic.power(factor, sp.S.NegativeOne) for factor in factors]
+            parts.append((factors, [] if divides else self.split_words[splits_before:]))
+            if self.peek() in ("*", "/"):
+                divides = self.take().kind == "/"
+            elif self.peek() not in _STARTS:
+                if self.scope.in_model:
+                    self.check_lost_subscripts(parts)
+                return [factor for factors, _ in parts for factor in factors]
+            elif self.at_number() and self.place not in self.name_before:
+                raise ModelError("A number follows a factor. Put * or ^ before it.")
+
+    def signs(self) -> Factors:
+        factors = []
+        while self.peek() in ("+", "-"):
+            factors.append(sp.Integer(-1 if self.take().kind == "-" else 1))
+        return factors
+
+    def operand(self, sign: str) -> Factors:
+        """What follows / or √, where it must be clear how far the sign reaches."""
+        is_split = self.is_split()
+        factors = self.power()
+        if self.place in self.name_before:
+            self.bracket()  # a function has the better message
+        elif not is_split and self.peek() not in _STARTS:
+            return factors
+        example = "a/(b*c) or a/b*c" if sign == "/" else "√(a*b) or √(a)*b"
+        raise ModelError(f"It is unclear how far {sign} reaches. Write {example}.")
+
+    def power(self) -> Factors:
+        self.depth += 1
+        self.grow(0, 0)
+        if self.tokens[self.place].text == "e" and self.peek(1) == "^":
+            factors = [self.power_of_e()]
+        else:
+            is_word = self.peek() == "word"
+            factors = self.atom()
+            if self.peek() == "^":  # of βSI^2, only I is squared
+                kept = len(factors) - 1 if is_word else 0
+                factors[kept:] = [arithmetic.power(multiply(factors[kept:]), self.exponent())]
+        self.depth -= 1
+        return factors
+
+    def power_of_e(self) -> sp.Expr:
+        self.take()
+        exponent = self.exponent()
+        if not self.scope.e_is_a_name:
+            return arithmetic.call("exp", [exponent])
+        if not exponent.is_number and "e" not in self.scope.declared:
+            raise ModelError("e is also a name here. Write exp(x), or (e)^x for its power.")
+        return arithmetic.power(self.value("e"), exponent)
+
+    def exponent(self) -> sp.Expr:
+        self.expect("^")
+        signs = self.signs()
+        is_split, is_word = self.is_split(), self.peek() == "word"
+        factors = self.power()
+        if is_split or (signs and is_word and self.peek() in {"*", "/", *_STARTS}):
+            raise ModelError("It is unclear how far ^ reaches. Put the exponent in brackets.")
+        return multiply(signs + factors)
+
+    def atom(self) -> Factors:
+        if self.peek() in CLOSING:
+            return self.bracket()
+        if self.peek() not in _STARTS:
+            raise self.unexpected("a name, a number or a bracket")
+        kind, text = self.take()
+        if kind == "number":
+            return [self.number(text)]
+        if kind == r"\frac":
+            above, below = self.bracket(), self.bracket()
+            return above + [arithmetic.power(factor, sp.S.NegativeOne) for factor in below]
+        if kind == "√":
+            inside = self.bracket() if self.peek() in CLOSING else self.operand("√")
+            return [arithmetic.call("sqrt", [multiply(inside)])]
+        if text in FUNCTIONS and (self.peek() in CLOSING or not self.scope.knows(text)):
+            return [self.call(text)]
+        return self.word(text)
+
+    def number(self, text: str) -> sp.Expr:
+        match = re.fullmatch(r"[\d.]+([eE])[-+]\d+", text)  # as in 2E+3I
+        if match and match[1] in self.scope.variables and self.peek() == "word":
+            raise ModelError(f"{text} may be a number or hold {match[1]}. Put in spaces or *.")
+        if self.peek() == "%":
+            self.take()
+            return arithmetic.number(text) / 100
+        return arithmetic.number(text)
+
+    def word(self, word: str) -> Factors:
+        if self.peek() == "(" and self.scope.reads_as_function(word):
+            raise unknown_function(word)
+        names = self.scope.names(word)
+        if len(names) > 1:
+            self.split_words.append(word)
+        factors = [self.value(name) for name in names]
+        of_time = [token.text for token in self.tokens[self.place : self.place + 3]]
+        if "".join(of_time) in ("(t)", "[t]") and names[-1] in self.scope.variables:
+            self.place += 3
+        elif self.peek() in ("(", "["):
+            self.name_before[self.place] = names[-1]
+        return factors
+
+    def call(self, function: str) -> sp.Expr:
+        if self.peek() not in CLOSING:
+            raise ModelError(f"{function} is a function: write {function}(...).")
+        closing = CLOSING[self.take().kind]
+        arguments = [multiply(self.sum())]
+        may_be_decimal = False
+        while self.peek() == ",":
+            may_be_decimal |= self.at_decimal_comma()
+            self.take()
+            arguments.append(multiply(self.sum()))
+        if may_be_decimal and len(arguments) > 2:
+            raise ModelError("A comma stands between numbers. A decimal needs a point, as in 0.5.")
+        self.expect(closing)
+        return arithmetic.call(function, arguments)
+
+    def bracket(self) -> Factors:
+        if self.peek() not in CLOSING:
+            raise self.unexpected("a bracket")
+        name = self.name_before.get(self.place)
+        is_lone = self.peek(2) in (")", "]") and not self.is_split(1)
+        closing = CLOSING[self.take().kind]
+        factors = self.sum()
+        if name and self.peek() == "," and not self.at_decimal_comma():
+            raise unknown_function(name)
+        self.expect(closing)
+        if name:
+            check_is_product(name, multiply(factors), is_lone, self.scope)
+        return factors
+
+    def value(self, name: str) -> sp.Expr:
+        meaning = self.scope.meaning(name)
+        self.grow(meaning.size, meaning.depth)
+        return meaning.expr
+
+    def is_split(self, ahead: int = 0) -> bool:
+        if self.peek(ahead) != "word":
+            return False
+        word = self.tokens[self.place + ahead].text
+        return word not in (*FUNCTIONS, "e") and len(self.scope.names(word)) > 1
+
+    def check_lost_subscripts(self, parts: list[tuple[Factors, list[str]]]) -> None:
+        """In (μ + μI)I, the first I is more likely a subscript than a second factor."""
+        for own, words in parts:
+            for word in words:
+                names = self.scope.names(word)
+                states = {sp.Symbol(name) for name in names[1:] if name in self.scope.variables}
+                if any(other is not own and states.intersection(other) for other, _ in parts):
+                    raise doubt(word, names)

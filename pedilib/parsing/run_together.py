@@ -1,0 +1,108 @@
+"""Tell a product with no signs, such as `βSI`, from an honest name, such as `beta_S`."""
+
+import re
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+
+from pedilib.errors import ModelError
+from pedilib.parsing.names import LETTER, SYMBOL, WORD, spelled
+from pedilib.parsing.spelling import GREEK
+
+_GREEK_LETTER = f"[{''.join(GREEK)}]"
+_SURE_INDEX = r"\d*(?:_\d+|_\{.*\})?"
+
+
+def splits(word: str, is_piece: Callable[[str], bool]) -> list[list[str]]:
+    """The shortest few ways to cut `word` into pieces."""
+    starts = [match.start() for match in re.finditer(LETTER, word)]
+    ways: dict[int, list[list[str]]] = {len(word): [[]]}
+    for start in reversed(starts):
+        found = [
+            [word[start:end], *rest]
+            for end, rests in ways.items()
+            if rests and re.fullmatch(WORD, word[start:end]) and is_piece(word[start:end])
+            for rest in rests
+        ]
+        ways[start] = sorted(found, key=len)[:8]
+    return [way for way in ways[0] if len(way) > 1]
+
+
+@dataclass(frozen=True)
+class RunTogether:
+    """Reads the words of a model, in which any honest name is a new parameter."""
+
+    variables: Collection[str]  # states, abbreviations and t
+    declared: Collection[str]
+    words: Collection[str]  # every name that stands alone somewhere in the text
+    latex: bool
+
+    def read(self, word: str) -> list[str]:
+        """The names that `word` multiplies, usually just one. A doubtful word is refused."""
+        if self._is_honest(word):
+            return [spelled(word)]
+        ways = {
+            tuple(map(spelled, way)): "".join(map(self._kind, way))
+            for way in splits(word, lambda piece: piece != word and bool(self._kind(piece)))
+        }
+        sure = [way for way, kinds in ways.items() if self._is_sure(word, way, kinds)]
+        if len(sure) == 1:
+            return list(sure[0])
+        doubtful = sure or [way for way, kinds in ways.items() if self._is_doubtful(word, kinds)]
+        if not doubtful:
+            return [spelled(word)]
+        best = min(doubtful, key=lambda way: (sum(map(ways[way].count, "Llw")), len(way)))
+        raise doubt(word, list(best))
+
+    def _is_honest(self, word: str) -> bool:
+        stem, _, subscript = spelled(word).partition("_")
+        if not SYMBOL.fullmatch(stem) or re.match(f"{LETTER}+{_GREEK_LETTER}", word):
+            return False
+        if len(subscript) < 2 or subscript in self.variables or re.match(r"[^_]*_\{", word):
+            return True
+        # beta_SI names a rate from S to I, but S_UI is S_U times I.
+        return f"{stem}_{subscript[0]}" not in self.variables and (
+            all(letter in self.variables for letter in subscript) or subscript in GREEK.values()
+        )
+
+    def _kind(self, piece: str) -> str:
+        """One letter for each piece, so that the rules below are patterns.
+
+        G a Greek letter, g one spelt out; S and s a variable in upper and lower case; D a declared
+        name; L a Latin letter that stands alone elsewhere, l one that does not; w a longer word.
+        """
+        name = spelled(piece)
+        if re.fullmatch(_GREEK_LETTER + _SURE_INDEX, piece):
+            return "G"
+        if name in self.variables:
+            return "G" if piece[0] in GREEK else "S" if name[0].isupper() else "s"
+        if name in self.declared:
+            return "D"
+        if SYMBOL.fullmatch(name) and re.fullmatch(r"[^_]*(?:_\d+|_.|_\{.*\})?", piece):
+            if re.match(r"[A-Za-z]{2}", name):
+                return "g"
+            return "l" if name not in self.words else "L"
+        return "w" if name in self.words else ""
+
+    def _is_sure(self, word: str, way: tuple[str, ...], kinds: str) -> bool:
+        if len(set(way)) < len(way) or word.startswith("Δ"):  # μII is μ_I I; Δt is one name
+            return False
+        if self.latex and re.fullmatch("[lL]+[SD]+", kinds):
+            return True
+        # A Latin letter after a Greek one may be a subscript that the PDF lost, as in μh.
+        return bool(re.fullmatch("[lL]?G[GDSs]*|[SD]+G[GDSs]*|D+[Ss]+|SS+", kinds))
+
+    def _is_doubtful(self, word: str, kinds: str) -> bool:
+        if re.match(f"[^_]*(?:{_GREEK_LETTER}\\d*{LETTER}|.{_GREEK_LETTER})", word):
+            return True
+        if "l" not in kinds or (self.latex and len(word) == 2):
+            return True
+        if kinds.count("l") == 1 and re.fullmatch("[^Ss]+[Ss]+|.*S.*S.*", kinds):
+            return True
+        return bool(re.fullmatch("[^S]+[SL]+", kinds) and re.search(r"[a-z]\d*[A-Z]", word))
+
+
+def doubt(word: str, names: list[str]) -> ModelError:
+    return ModelError(
+        f"{word!r} may be one name or a product. Write {'*'.join(names)} for the product. For one "
+        f"name, use a subscript, as in mu_S, or declare it with parameters=[{spelled(word)!r}]."
+    )

@@ -1,0 +1,66 @@
+"""What each word of a text stands for."""
+
+import re
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, field
+
+import sympy as sp
+
+from pedilib.errors import ModelError
+from pedilib.parsing.names import SYMBOL, spelled
+from pedilib.parsing.spelling import GREEK
+from pedilib.parsing.tokens import is_prose
+
+
+@dataclass(frozen=True)
+class Meaning:
+    """A parsed formula, with its size and depth once abbreviations are written out."""
+
+    expr: sp.Expr
+    size: int = 1
+    depth: int = 0
+
+
+@dataclass
+class Scope:
+    variables: Collection[str]  # what may be followed by (t): states, abbreviations, t itself
+    declared: Collection[str]
+    read_new: Callable[[str], list[str]]
+    e_is_a_name: bool
+    in_model: bool = True  # in a lone formula, states are not told from parameters
+    abbreviations: dict[str, Meaning] = field(default_factory=dict)
+    _read: dict[str, list[str]] = field(default_factory=dict)
+    _spellings: dict[str, str] = field(default_factory=dict)
+
+    def knows(self, name: str) -> bool:
+        return name in self.variables or name in self.declared
+
+    def names(self, word: str) -> list[str]:
+        """The names that `word` multiplies, usually just one."""
+        if word not in self._read:
+            name = spelled(word)
+            if is_prose(name) and not self.knows(name):
+                raise ModelError(f"{word!r} reads as prose. Start a comment with #.")
+            self._read[word] = [name] if self.knows(name) else self.read_new(word)
+            for name in self._read[word]:
+                self.check_spelling(name)
+        return self._read[word]
+
+    def reads_as_function(self, word: str) -> bool:
+        """Whether `word`, before a bracket, is a plain word such as `tan` or `Heaviside`."""
+        is_plain = re.fullmatch(r"[A-Za-z][a-z]+\d*", word) and not SYMBOL.fullmatch(word)
+        return bool(is_plain) and not self.knows(word)
+
+    def meaning(self, name: str) -> Meaning:
+        return self.abbreviations.get(name) or Meaning(sp.Symbol(name))
+
+    def check_spelling(self, name: str) -> None:
+        """Refuse b1 beside b_1: one is nearly always a slip for the other."""
+        if name in GREEK.values():  # pi is no slip for p_i
+            return
+        other = self._spellings.setdefault(name.replace("_", ""), name)
+        if other != name and not (self.knows(name) and self.knows(other)):
+            raise ModelError(
+                f"The text has both {other} and {name}. Which is meant? If they differ, "
+                "rename one, or declare both in parameters."
+            )

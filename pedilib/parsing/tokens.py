@@ -1,0 +1,54 @@
+"""Cut a formula into numbers, words and signs."""
+
+import re
+from typing import NamedTuple
+
+from pedilib.errors import ModelError
+from pedilib.parsing.names import MAX_NAME, SYMBOL, WORD, shortened
+from pedilib.parsing.spelling import DOT
+
+
+class Token(NamedTuple):
+    kind: str  # "number", "word", "end", or the sign itself
+    text: str
+
+
+_TOKEN = re.compile(
+    r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
+    rf"|(?P<word>{WORD})|(?P<sign>\\frac|[-+*/^()\[\]{{}},√]|(?<=[0-9])%)|(?P<other>\\[A-Za-z]+|\S)"
+)
+# The e of βe^(-μτ) or ke^{-t}, but not of rate^(-1); and the function of βexp(-t).
+_GLUED_CALL = re.compile(r"(?<=[A-ZΑ-ϖ])(?=(?:exp|log|ln|sqrt|sin|cos|tanh)\()")
+_GLUED_E = re.compile(r"(?:(?<=[A-Z0-9Α-ϖ])|(?<=\b[a-z]))e(?=\s*\^\s*[-({])")
+_PROSE = {"where", "with", "and", "or", "for", "if", "else", "when", "otherwise", "the", "per"}
+_HINTS = {
+    "=": "A statement has one equals sign.",
+    ".": "Write * to multiply.",
+    "%": "Start a comment with #.",
+    "|": "Write abs(x).",
+    r"\sqrt": "Write other roots as powers, such as x^(1/3).",
+    **dict.fromkeys(["'", DOT], "A derivative belongs on the left side only."),
+}
+
+
+def tokenize(text: str) -> list[Token]:
+    if re.search(r"\^\s*\{?\*|\w\*\s+[-+]", text):
+        raise ModelError("A starred name, such as S*, cannot be used in a formula.")
+    for pair in re.finditer(r"\b(?=(([a-z]{4,}) +([a-z]{4,})\b(?! *\()))", text):
+        if not any(map(SYMBOL.fullmatch, pair.groups())):
+            raise ModelError(
+                f"{shortened(pair[1])!r} reads as prose. Put * or _ between the words."
+            )
+    tokens = []
+    for match in _TOKEN.finditer(_GLUED_CALL.sub(" ", _GLUED_E.sub(" e", text))):
+        kind, found = match.lastgroup, match[0]
+        if kind == "other":
+            raise ModelError(f"Cannot read {shortened(found)!r}. {_HINTS.get(found, '')}".strip())
+        if kind == "word" and len(found) > MAX_NAME:
+            raise ModelError(f"A name has over {MAX_NAME} characters, the limit.")
+        tokens.append(Token(found if kind == "sign" else str(kind), found))
+    return [*tokens, Token("end", "")]
+
+
+def is_prose(word: str) -> bool:
+    return word in _PROSE

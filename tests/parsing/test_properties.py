@@ -1,0 +1,72 @@
+import time
+from contextlib import suppress
+
+import sympy as sp
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+
+from pedilib.errors import ModelError
+from pedilib.parsing import parse_equations, parse_flows, parse_formula, to_text
+
+seeded = settings(
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=200,
+    suppress_health_check=list(HealthCheck),
+)
+NAMES = ["S", "I", "E", "N", "e", "pi", "lambda", "beta", "mu_1", "t"]
+symbols = st.sampled_from([sp.Symbol(name) for name in NAMES])
+fractions = st.builds(sp.Rational, st.integers(-9, 9), st.integers(1, 4))
+
+
+def larger(parts):
+    return st.one_of(
+        st.builds(sp.Add, parts, parts),
+        st.builds(sp.Mul, parts, parts, parts),
+        st.builds(lambda a, b, x: a / (b + x**5), parts, parts, symbols),
+        st.builds(sp.Pow, symbols, parts),
+        st.builds(lambda f, a: f(a), st.sampled_from([sp.exp, sp.cos, sp.tanh]), parts),
+        st.builds(lambda f, x: f(x), st.sampled_from([sp.log, sp.sqrt, sp.Abs]), symbols),
+        st.builds(sp.Max, symbols, fractions),
+    )
+
+
+@seeded
+@given(st.recursive(symbols | fractions, larger, max_leaves=8))
+def test_printed_text_parses_back(expr):
+    text = to_text(expr)
+    for parsed in parse_formula(text, NAMES, {}), parse_equations(f"S' = {text}", ())[0]["S"]:
+        assert parsed == expr or sp.simplify(parsed - expr) == 0
+
+
+PIECES = r"""S I β mu e t 0 1 9 .5 1e9 + - * / ^ ( ) ( ) [ ] { } , = ' _ ² ₁ √ exp( log( max( (t)
+\frac \dot \\ \left $ & % # ; : -> dS/dt N= S'= (2.1)"""
+texts = st.text() | st.lists(st.sampled_from([*PIECES.split(), " ", "\n"]), max_size=12).map(
+    "".join
+)
+
+
+@settings(seeded, max_examples=500)
+@given(texts)
+def test_any_text_gives_a_result_or_a_model_error(text):
+    formulas = []
+    for start in ("", "S' = "):
+        with suppress(ModelError):
+            formulas += parse_equations(start + text, ())[0].values()
+    for start in ("", "S -> I: "):
+        with suppress(ModelError):
+            formulas += [flow.rate for flow in parse_flows(start + text, ())[0]]
+    with suppress(ModelError):
+        formulas.append(parse_formula(text, ["S"], {}, allow_new=True))
+    for formula in formulas:
+        assert not formula.has(sp.I, sp.zoo, sp.nan, sp.Float)
+
+
+def test_fifty_compartments_parse_within_a_second():
+    lines = [f"X_{n}' = β_{n} X_{n} X_{(n + 1) % 50}/N - (μ + γ_{n})X_{n}" for n in range(50)]
+    text = "\n".join([*lines, "N = " + " + ".join(f"X_{n}" for n in range(50))])
+    started = time.process_time()
+    equations, _ = parse_equations(text, ())
+    assert time.process_time() - started < 1
+    assert len(equations["X_7"].free_symbols) == 53
