@@ -12,33 +12,39 @@ from pedilib.solvers.problem import Problem
 from pedilib.solvers.system import SolveFailed, System
 
 FLOOR = 1e-100
-# Climbing from 0 past FLOOR takes hundreds of steps, so a first pass tries without.
-QUICK = Floors(empty=1e-6, occupied=FLOOR)
+# Climbing from 0 past FLOOR takes hundreds of steps, so the first pass tries without.
+QUICK = Floors(empty=1e-14, occupied=FLOOR)
 # The later ones serve where a kink or rounding noise at 0 defeats relative control.
-LADDER = (Floors(FLOOR, FLOOR), QUICK, Floors(1e-6, 1e-6))
+LADDER = (Floors(FLOOR, FLOOR), Floors(1e-6, FLOOR), Floors(1e-6, 1e-6))
 FIRST_TOLERANCE = 1e-3  # times rtol
 TIGHTEST_TOLERANCE = 5e-14
-TRUSTED_STEPS = 500
+# Within both limits, the error stayed under 1,000 times the tolerance on decay, growth,
+# epidemics, predator-prey cycles, starts near a threshold and the approach to a blow-up.
+TRUSTED_STEPS = 700
+TRUSTED_SPEED_UP = 30
 
 
 def accurate_curves(system: System, problem: Problem, rtol: float) -> Array:
-    """Curves within `rtol`. A short first pass is trusted; any other must be confirmed."""
-    tolerance = min(rtol, 1e-4) * FIRST_TOLERANCE
-    first = None
+    """Curves within `rtol`. A short, calm pass is trusted; any other must be confirmed."""
+    tolerance = min(rtol, 1e-5) * FIRST_TOLERANCE
+    rough = None
     with suppress(SolveFailed):
-        first = solve(system, problem, tolerance, QUICK)
-        unresolved = (abs(first.curves) < 30 * FIRST_TOLERANCE * first.floors) & (first.curves != 0)
-        if first.steps <= TRUSTED_STEPS and not unresolved.any():
-            return first.curves
+        rough = first = solve(system, problem, tolerance, QUICK)
+        if not ((abs(first.curves) < first.floors) & (first.curves != 0)).any():
+            if first.steps <= TRUSTED_STEPS and first.speed_up <= TRUSTED_SPEED_UP:
+                return first.curves
+            # A looser pass is the cheapest witness.
+            if _error(solve(system, problem, 100 * tolerance, QUICK), first).max() <= rtol:
+                return first.curves
     # A stack that fails is better solved member by member than with higher floors.
     *hopeful, last = LADDER[:1] if problem.shape else LADDER
     for floors in hopeful:
         with suppress(SolveFailed):
-            return _confirmed(system, problem, rtol, tolerance, floors, first)
-    return _confirmed(system, problem, rtol, tolerance, last, first)
+            return _tightened(system, problem, rtol, tolerance, floors, rough)
+    return _tightened(system, problem, rtol, tolerance, last, rough)
 
 
-def _confirmed(
+def _tightened(
     system: System,
     problem: Problem,
     rtol: float,
@@ -46,31 +52,33 @@ def _confirmed(
     floors: Floors,
     rough: Pass | None,
 ) -> Array:
-    """Tighten until two passes agree. The error falls about as fast as the tolerance."""
-    rough = rough or solve(system, problem, tolerance, floors)
+    """Tighten the tolerance until two passes agree."""
+    rough = rough or solve(system, problem, 100 * tolerance, floors)
     while True:
-        tighter = max(tolerance / 50, TIGHTEST_TOLERANCE)
-        fine = solve(system, problem, tighter, floors)
-        error = _difference(rough, fine) * min(1, 10 * tighter / tolerance)
+        tolerance = max(rough.tolerance / 100, TIGHTEST_TOLERANCE)
+        fine = solve(system, problem, tolerance, floors)
+        error = _error(rough, fine)
         if error.max() <= rtol:
             break
-        if tighter == TIGHTEST_TOLERANCE:
+        if tolerance == TIGHTEST_TOLERANCE:
             warnings.warn(
                 f"From t = {problem.times[np.argmax(error > rtol)]:g} the solution is too sensitive"
                 f" to confirm to rtol = {rtol:g}; its relative error may reach {error.max():.0e}.",
                 IncompleteWarning,
-                stacklevel=5,
+                stacklevel=5 if problem.shape else 4,
             )
             break
-        rough, tolerance = fine, tighter
+        rough = fine
     noise = (fine.curves < 0) & (fine.curves > -rtol * fine.floors)
     return np.where(noise, 0.0, fine.curves)
 
 
-def _difference(rough: Pass, fine: Pass) -> Array:
-    """The largest relative difference at each time."""
+def _error(rough: Pass, fine: Pass) -> Array:
+    """An estimate of the largest relative error of `fine` at each time."""
     size = np.maximum(abs(fine.curves), fine.floors)
     # No relative error is possible where a curve crosses 0, so use its height instead.
     crosses = (fine.curves < -fine.floors).any(axis=0)
     size = np.where(crosses, size.max(axis=0), size)
-    return (abs(rough.curves - fine.curves) / size).reshape(len(size), -1).max(axis=1)
+    difference = (abs(rough.curves - fine.curves) / size).reshape(len(size), -1).max(axis=1)
+    # The error falls about as fast as the tolerance; allow it to fall ten times more slowly.
+    return difference * min(1, 10 * fine.tolerance / rough.tolerance)

@@ -32,7 +32,9 @@ class Pass:
 
     curves: Array
     floors: Array
+    tolerance: float
     steps: int
+    speed_up: float
 
 
 def solve(system: System, problem: Problem, tolerance: float, floors: Floors) -> Pass:
@@ -45,7 +47,7 @@ def solve(system: System, problem: Problem, tolerance: float, floors: Floors) ->
     scale = state.max(axis=-1, keepdims=True)
     scale[scale == 0] = 1
     longest_step = system.depends_on_time * np.ptp(problem.times[[0, -1]]) / FORCING_SAMPLES
-    steps = 0
+    steps, speed_up = 0, 1.0
     with warnings.catch_warnings(), np.errstate(all="raise", under="ignore"):
         warnings.simplefilter("ignore", ODEintWarning)
         for stage in problem.stages:
@@ -56,35 +58,35 @@ def solve(system: System, problem: Problem, tolerance: float, floors: Floors) ->
             clock = np.concatenate(([stage.begin], problem.times[stage.outputs], [stage.end]))
             clock -= stage.begin
             options = {"rtol": tolerance, "atol": tolerance * floor.ravel(), "hmax": longest_step}
-            path, taken = _solve_stage(system, stage, state, clock, options)
-            steps += taken
+            if stage.begin == stage.end:
+                path = np.repeat(state[None], len(clock), axis=0)
+            else:
+                function, path, taken = _solve_stage(system, stage, state, clock, options)
+                steps, speed_up = steps + taken, max(speed_up, _speed_up(function, path, clock))
             curves[stage.outputs], used_floors[stage.outputs], state = path[1:-1], floor, path[-1]
-    return Pass(curves, used_floors, steps)
+    return Pass(curves, used_floors, tolerance, steps, speed_up)
 
 
 def _solve_stage(
     system: System, stage: Stage, state: Array, clock: Array, options: dict[str, Any]
-) -> tuple[Array, int]:
-    if stage.begin == stage.end:
-        return np.repeat(state[None], len(clock), axis=0), 0
+) -> tuple[Function, Array, int]:
     if state.ndim == 1:
         options |= {"mxstep": MAX_STEPS}
     else:
         # Members do not interact, so the Jacobian of the stack is banded.
-        band = state.shape[1] - 1
-        options |= {"mxstep": MAX_STACKED_STEPS, "ml": band, "mu": band}
+        options |= {"mxstep": MAX_STACKED_STEPS, "ml": system.bands[0], "mu": system.bands[1]}
     awake = system.awake(state, stage.values)
     if awake.all():
         with suppress(ArithmeticError, ValueError):
             function = system.right_side(stage.values, stage.begin, state.shape)
             path, steps = _odeint(function, state, clock, stage.begin, options)
             if np.isfinite(path[-1]).all():
-                return path, steps
+                return function, path, steps
     function = system.guarded(stage.values, stage.begin, awake)
     path, steps = _odeint(function, state, clock, stage.begin, options)
     if not (finite := np.isfinite(path).reshape(len(clock), -1).all(axis=1)).all():
         raise SolveFailed(stage.begin + clock[finite.argmin() - 1], "the solution overflows")
-    return path, steps
+    return function, path, steps
 
 
 def _odeint(
@@ -99,3 +101,21 @@ def _odeint(
         reached = np.fmax(clock[missed], np.fmin(report["tcur"][missed], clock[missed + 1]))
         raise SolveFailed(origin + reached, "the solution overflows, or changes too fast to follow")
     return path.reshape(len(clock), *state.shape), int(report["nst"][-1])
+
+
+def _speed_up(function: Function, path: Array, clock: Array) -> float:
+    """The most that the relative speed rises, at a few sampled times.
+
+    An early error is largely a shift in time, so it grows as the solution speeds up: on leaving
+    a threshold, or nearing a blow-up.
+    """
+    rows = [*range(0, len(clock) - 1, len(clock) // 8 + 1), -1]
+    slopes = np.empty((len(rows), path[0].size))
+    with np.errstate(all="ignore"):
+        try:
+            for sample, row in enumerate(rows):
+                slopes[sample] = function(path[row].ravel(), float(clock[row]))
+        except (ArithmeticError, ValueError):
+            return np.inf
+        speeds = np.fmax.reduce(abs(slopes.reshape(-1, *path.shape[1:]) / path[rows]), axis=-1)
+        return float(np.fmax.reduce(speeds / np.fmin.accumulate(speeds), axis=None, initial=1))

@@ -32,6 +32,13 @@ class System:
     def __init__(self, model: Model) -> None:
         self.depends_on_time = model.depends_on_time
         self._program = Program(model.equations.values(), model.states, model.parameters)
+        offsets = [
+            row - model.states.index(symbol.name)
+            for row, right_side in enumerate(model.equations.values())
+            for symbol in right_side.free_symbols
+            if symbol.name in model.equations
+        ]
+        self.bands = max([0, *offsets]), -min([0, *offsets])  # of the Jacobian: below, above
         supports = map(_support, model.equations.values())
         self._supports = Program(supports, model.states, model.parameters)
 
