@@ -134,6 +134,9 @@ class _Parser(Cursor):
     def word(self, word: str) -> Factors:
         if self.peek() == "(" and self.scope.reads_as_function(word):
             raise unknown_function(word)
+        may_end_in_e = re.fullmatch(r"(.|.*[A-Z\d])e", word) and not self.scope.knows(word)
+        if may_end_in_e and self.peek() == "^" and self.peek(1) != "number":  # as in ke^(-t)
+            raise doubt(word, [word[:-1], "e"])
         names = self.scope.names(word)
         if len(names) > 1:
             self.split_words.append(word)

@@ -62,9 +62,9 @@ def _pieces(text: str) -> Iterator[Statement]:
     if "\ufffd" in text or "\0" in text:
         raise ModelError("The text was read in the wrong encoding. Save and read it as UTF-8.")
     if eaten := _EATEN_BACKSLASH.search(text):
-        line = text.count("\n", 0, eaten.start()) + 1
+        number = text.count("\n", 0, eaten.start()) + 1
         raise ModelError(
-            f"Line {line}: Python took the backslash of a LaTeX command for an escape. "
+            f"Line {number}: Python took the backslash of a LaTeX command for an escape. "
             'Put an r before the quotes: r"""...""".'
         )
     latex = is_latex(re.sub("#.*", "", text))

@@ -17,9 +17,9 @@ _TOKEN = re.compile(
     r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
     rf"|(?P<word>{WORD})|(?P<sign>\\frac|[-+*/^()\[\]{{}},√]|(?<=[0-9])%)|(?P<other>\\[A-Za-z]+|\S)"
 )
-# The e of βe^(-μτ) or ke^{-t}, but not of rate^(-1); and the function of βexp(-t).
+# The function of βexp(-t), and the e of βSe^(-μτ).
 _GLUED_CALL = re.compile(r"(?<=[A-ZΑ-ϖ])(?=(?:exp|log|ln|sqrt|sin|cos|tanh)\()")
-_GLUED_E = re.compile(r"(?:(?<=[A-Z0-9Α-ϖ])|(?<=\b[a-z]))e(?=\s*\^\s*[-({])")
+_GLUED_E = re.compile(r"([Α-ϖ][A-Z0-9]{0,9})e(?=\s*\^\s*[-({])")
 _PROSE = {"where", "with", "and", "or", "for", "if", "else", "when", "otherwise", "the", "per"}
 _HINTS = {
     "=": "A statement has one equals sign.",
@@ -40,7 +40,7 @@ def tokenize(text: str) -> list[Token]:
                 f"{shortened(pair[1])!r} reads as prose. Put * or _ between the words."
             )
     tokens = []
-    for match in _TOKEN.finditer(_GLUED_CALL.sub(" ", _GLUED_E.sub(" e", text))):
+    for match in _TOKEN.finditer(_GLUED_CALL.sub(" ", _GLUED_E.sub(r"\1 e", text))):
         kind, found = match.lastgroup, match[0]
         if kind == "other":
             raise ModelError(f"Cannot read {shortened(found)!r}. {_HINTS.get(found, '')}".strip())

@@ -15,6 +15,7 @@ CAUSES = {
     "Write mu*I*I": ["μII"],
     "Write mu_1*S": ["mu_1S"],
     "Write mu*N": ["muN - S/N"],
+    "Write k*e ": ["ke^(-t)"],
     "Write k*t": ["exp(-kt)"],
     "may be one name or a product": ["μh", "Sbeta", "betagamma", "abSI", "beta_hS", "Δt"],
     "reads as a function": [

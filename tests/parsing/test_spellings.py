@@ -112,6 +112,10 @@ def test_a_declared_name_is_not_split():
     )
 
 
+def test_a_state_may_end_in_e():
+    assert parse_equations("Se' = Se^(p)", ())[0]["Se"] == sp.Symbol("Se") ** p
+
+
 def test_states_with_subscripts_run_together():
     assert parse_equations("S_U' = -βS_UI\nI' = 0", ())[0]["S_U"] == -beta * sp.Symbol("S_U") * I
 
