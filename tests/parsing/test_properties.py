@@ -2,7 +2,7 @@ import time
 from contextlib import suppress
 
 import sympy as sp
-from hypothesis import HealthCheck, given, settings
+from hypothesis import HealthCheck, example, given, settings
 from hypothesis import strategies as st
 
 from pedilib.errors import ModelError
@@ -34,6 +34,7 @@ def larger(parts):
 
 @seeded
 @given(st.recursive(symbols | fractions, larger, max_leaves=8))
+@example(sp.E * sp.Symbol("e") ** sp.Symbol("S"))
 def test_printed_text_parses_back(expr):
     text = to_text(expr)
     for parsed in parse_formula(text, NAMES, {}), parse_equations(f"S' = {text}", ())[0]["S"]:
@@ -49,6 +50,7 @@ texts = st.text() | st.lists(st.sampled_from([*PIECES.split(), " ", "\n"]), max_
 
 @settings(seeded, max_examples=500)
 @given(texts)
+@example("1/0")
 def test_any_text_gives_a_result_or_a_model_error(text):
     formulas = []
     for start in ("", "S' = "):
