@@ -1,7 +1,43 @@
 """Write a compartment model once; compute its equilibria, R0 and curves from it."""
 
+from pedilib.analysis.algebra import evaluate, tidy
+from pedilib.analysis.check_equilibrium import check_equilibrium
+from pedilib.analysis.checks import check_formula, check_r0
+from pedilib.analysis.eigenvalues import check_eigenvalue, closed_form_eigenvalues
+from pedilib.analysis.equilibria import closed_form_equilibria, equilibria
+from pedilib.analysis.reproduction import next_generation, r0
+from pedilib.analysis.sensitivity import elasticities
+from pedilib.analysis.structure import stays_non_negative
 from pedilib.errors import IncompleteWarning, ModelError, NoClosedForm
 from pedilib.flows import Flow
 from pedilib.model import Model
+from pedilib.reporting import report
+from pedilib.solvers.events import Change, Pulse
+from pedilib.solvers.ode import simulate
+from pedilib.solvers.stochastic import simulate_stochastic
 
-__all__ = ["Flow", "IncompleteWarning", "Model", "ModelError", "NoClosedForm"]
+__all__ = [
+    "Change",
+    "Flow",
+    "IncompleteWarning",
+    "Model",
+    "ModelError",
+    "NoClosedForm",
+    "Pulse",
+    "check_eigenvalue",
+    "check_equilibrium",
+    "check_formula",
+    "check_r0",
+    "closed_form_eigenvalues",
+    "closed_form_equilibria",
+    "elasticities",
+    "equilibria",
+    "evaluate",
+    "next_generation",
+    "r0",
+    "report",
+    "simulate",
+    "simulate_stochastic",
+    "stays_non_negative",
+    "tidy",
+]

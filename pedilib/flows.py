@@ -61,6 +61,30 @@ def _multiply_out(summand: sp.Expr, states: Collection[sp.Symbol]) -> Iterator[s
         yield from sp.Add.make_args(term)
 
 
+def equations_of(flows: Iterable[Flow]) -> dict[str, sp.Expr]:
+    """Each state's gains minus its losses, with like terms gathered as a person would."""
+    flows = list(flows)
+    names = dict.fromkeys(name for flow in flows for name in flow.sources + flow.targets)
+    states = [sp.Symbol(name) for name in names]
+    gathered: dict[tuple[str, int, sp.Expr], sp.Expr] = defaultdict(int)
+    for flow in flows:
+        coefficient, shape = flow.rate.as_independent(*states, as_Add=False)
+        for name, count in flow.change.items():
+            gathered[name, 1 if count > 0 else -1, shape] += abs(count) * coefficient
+    equations = dict.fromkeys(names, sp.S.Zero)
+    for (name, sign, shape), coefficient in gathered.items():
+        # The shares p*k and (1 - p)*k of one flow add up to k.
+        simplest = min(coefficient, sp.Add(*_opened(coefficient)), key=sp.count_ops)
+        equations[name] += sp.Mul(sign, simplest, shape)
+    return equations
+
+
+def _opened(coefficient: sp.Expr) -> Iterator[sp.Expr]:
+    for term in sp.Add.make_args(coefficient):
+        sums = [factor for factor in sp.Mul.make_args(term) if factor.is_Add]
+        yield sp.Add(*(term / sums[0] * part for part in sums[0].args)) if len(sums) == 1 else term
+
+
 def infer_flows(equations: Mapping[str, sp.Expr]) -> tuple[Flow, ...]:
     """Flows that add up to `equations`, found by pairing each gain with a loss like it."""
     states = [sp.Symbol(name) for name in equations]

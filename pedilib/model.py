@@ -1,21 +1,22 @@
 """A compartment model, written once; everything else is computed from it."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Self, TypeAlias
 
 import sympy as sp
 
 from pedilib import notation, parsing
 from pedilib.errors import ModelError, unknown_name
-from pedilib.flows import Flow, infer_flows
+from pedilib.flows import Flow, equations_of, infer_flows
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 TIME = sp.Symbol("t")
-Formula = str | float | sp.Expr
+Formula: TypeAlias = str | float | sp.Expr
 
 
 class Model:
@@ -100,12 +101,8 @@ class Model:
         """Read lines such as `S -> I: beta*S*I`. States are ordered as they first appear."""
         declared = _names(parameters)
         flows, abbreviations = parsing.parse_flows(text, declared)
-        changes: dict[str, list[sp.Expr]] = {}
-        for flow in flows:
-            for state in dict.fromkeys(flow.sources + flow.targets):
-                changes.setdefault(state, []).append(flow.change.get(state, 0) * flow.rate)
         return cls(
-            {state: sp.Add(*rates) for state, rates in changes.items()},
+            equations_of(flows),
             flows=flows,
             abbreviations=abbreviations,
             parameters=declared,
@@ -119,19 +116,42 @@ class Model:
         """The flows as written, or else as read out of the equations."""
         return infer_flows(self.equations) if self.written_flows is None else self.written_flows
 
-    def formula(self, formula: Formula, *, extra: Iterable[str] = ()) -> sp.Expr:
-        """Parse `formula` in this model's names and those in `extra`; any other name is refused."""
-        known = [*self.states, *self.parameters, *self.unused_parameters, *_names(extra)]
-        return parsing.parse_formula(formula, known, self.abbreviations)
+    def formula(self, formula: Formula, *, allow_new: bool = False) -> sp.Expr:
+        """Parse `formula` in this model's names. Any other name is refused, unless `allow_new`."""
+        known = self.states + self.parameters + self.unused_parameters
+        return parsing.parse_formula(formula, known, self.abbreviations, allow_new=allow_new)
+
+    def substitute(self, replacements: Mapping[str, Formula]) -> "Model":
+        """A new model with parameters replaced by numbers or formulas, which may use new names."""
+        rules = {}
+        for name, formula in replacements.items():
+            if (parameter := parsing.normalize_name(name)) not in self.parameters:
+                raise unknown_name(name, "parameter", self.parameters, "substitute")
+            rules[sp.Symbol(parameter)] = self.formula(formula, allow_new=True)
+
+        def replaced(formulas: Mapping[str, sp.Expr]) -> dict[str, sp.Expr]:
+            return {name: formula.xreplace(rules) for name, formula in formulas.items()}
+
+        flows = [replace(flow, rate=flow.rate.xreplace(rules)) for flow in self.written_flows or ()]
+        return Model(
+            replaced(self.equations),
+            flows=[flow for flow in flows if flow.rate != 0] if flows else None,
+            abbreviations=replaced(self.abbreviations),
+            parameters=self.parameters + self.unused_parameters,
+            infected=self.infected,
+            new_infections=self.new_infections and replaced(self.new_infections),
+            title=self.title,
+        )
 
     def jacobian(self, at: Mapping[str, Formula] | None = None) -> sp.Matrix:
         """The matrix of partial derivatives, with the states in `at` filled in."""
-        matrix = sp.Matrix([*self.equations.values()]).jacobian([*map(sp.Symbol, self.states)])
+        # SymPy would differentiate |x| as if x were complex.
+        system = sp.Matrix([*self.equations.values()]).replace(sp.Abs, lambda x: sp.Max(x, -x))
         point = {
-            sp.Symbol(self._state(name, "at")): self.formula(value)
+            sp.Symbol(self._state(name, "at")): self.formula(value, allow_new=True)
             for name, value in (at or {}).items()
         }
-        return matrix.xreplace(point)
+        return system.jacobian([*map(sp.Symbol, self.states)]).xreplace(point)
 
     def diagram(
         self, positions: Mapping[str, Sequence[float]] | None = None, ax: "Axes | None" = None

@@ -6,11 +6,11 @@ from typing import Any
 import sympy as sp
 from sympy.printing.latex import LatexPrinter
 
-GREEK = set(
-    "alpha beta gamma delta epsilon varepsilon zeta eta theta vartheta iota kappa lambda mu nu xi "
-    "pi rho sigma tau upsilon phi varphi chi psi omega "
-    "Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega".split()
-)
+_LETTERS = """
+    alpha beta gamma delta epsilon zeta eta theta vartheta iota kappa lambda mu nu xi pi rho sigma
+    tau upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega
+"""
+GREEK = set(_LETTERS.split())
 TERMS_PER_LINE = 6
 
 
@@ -38,13 +38,21 @@ class _Printer(LatexPrinter):
         base = factor.as_base_exp()[0]
         is_latin = base.is_Symbol and base.name.partition("_")[0].rstrip("0123456789") not in GREEK
         group = not base.is_Symbol
-        return not factor.is_number, bool(places), group, min(places, default=0), is_latin, str(base)
+        return (
+            not factor.is_number,
+            bool(places),
+            group,
+            min(places, default=0),
+            is_latin,
+            str(base),
+        )
 
     def _print_Symbol(self, symbol: sp.Symbol, style: str = "plain") -> str:
         return name_latex(symbol.name)
 
     def _print_Float(self, number: sp.Float) -> str:
-        return super()._print_Float(sp.Float(f"{float(number):.6g}"))
+        mantissa, _, exponent = f"{float(number):.6g}".partition("e")
+        return rf"{mantissa} \times 10^{{{int(exponent)}}}" if exponent else mantissa
 
     def _print_Add(self, expr: sp.Expr, order: str | None = None) -> str:
         return " ".join(self.signed_terms(expr))

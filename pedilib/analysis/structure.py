@@ -1,0 +1,78 @@
+"""What a model's equations conserve, and whether they keep every state non-negative."""
+
+import random
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import sympy as sp
+from sympy.polys.matrices import DomainMatrix
+
+from pedilib.analysis.algebra import Point, sample_points, shares_in
+from pedilib.errors import ModelError
+from pedilib.flows import is_complement, terms
+from pedilib.model import Model
+
+
+def conservation_laws(right_sides: Sequence[sp.Expr]) -> sp.Matrix:
+    """Rows of weights whose weighted sum of states never changes, in reduced echelon form."""
+    system = sp.Matrix([list(right_sides)])
+    opaque = system.atoms(sp.Function, sp.Max, sp.Min)
+    opaque |= {power for power in system.atoms(sp.Pow) if not power.exp.is_Integer}
+    leaves = sorted(opaque | system.free_symbols, key=str)
+    # A linear relation that holds exactly at more random points than states holds everywhere.
+    seeded = random.Random(0)
+    rows = [
+        system.xreplace({leaf: sp.Integer(seeded.randrange(2, 10**6)) for leaf in leaves})
+        for _ in range(system.cols + 2)
+    ]
+    samples = DomainMatrix.from_Matrix(sp.Matrix.vstack(*rows)).to_field()
+    return samples.nullspace().rref()[0].to_Matrix()
+
+
+@dataclass(frozen=True)
+class Boundary:
+    """The rate of change of a state when that state is zero."""
+
+    state: str
+    rate: sp.Expr
+    inward: bool | None  # None: neither proved nor refuted
+    counterexample: Point | None = None
+
+
+def boundaries(model: Model) -> list[Boundary]:
+    """Test each face of the non-negative cone, which is invariant if no rate points outward.
+
+    Parameters are non-negative, and what appears as `1 - p` or `N - I` is too.
+    """
+    states = [sp.Symbol(name) for name in model.states]
+    shares = shares_in(model.equations.values())
+    results = []
+    for state, right_side in zip(states, model.equations.values(), strict=True):
+        rate = right_side.xreplace({state: sp.S.Zero})
+        if rate.has(sp.nan, sp.zoo):
+            results.append(Boundary(state.name, rate, None))
+        elif all(_never_negative(term, states) for term in terms(rate, states)):
+            results.append(Boundary(state.name, rate, True))
+        else:
+            points = sample_points(rate.free_symbols, 100, shares)
+            outward = next((point for point in points if rate.xreplace(point).is_negative), None)
+            results.append(Boundary(state.name, rate, None if outward is None else False, outward))
+    return results
+
+
+def stays_non_negative(model: Model) -> bool:
+    """Whether solutions that start non-negative stay so. Raises if it cannot be decided."""
+    faces = boundaries(model)
+    if any(face.inward is False for face in faces):
+        return False
+    if unsure := [face.state for face in faces if face.inward is None]:
+        raise ModelError(f"The sign of {unsure[0]}' at {unsure[0]} = 0 could not be decided.")
+    return True
+
+
+def _never_negative(term: sp.Expr, states: Sequence[sp.Symbol]) -> bool:
+    positive = {symbol: sp.Dummy(positive=True) for symbol in term.free_symbols}
+    return all(
+        is_complement(factor, states) or factor.xreplace(positive).is_nonnegative
+        for factor in sp.Mul.make_args(term)
+    )

@@ -1,0 +1,93 @@
+"""Numbers, equations and tables as Markdown that notebooks and the book both render."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from numbers import Integral, Number
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from pedilib.notation import latex, name_latex
+
+SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+class Text(str):
+    """A string that shows without quotes, so that it can stand inside a sentence."""
+
+    def __repr__(self) -> str:
+        return str(self)
+
+
+class Markdown(Text):
+    """A string that a notebook renders as Markdown."""
+
+    def _repr_markdown_(self) -> str:
+        return str(self)
+
+
+def number(value: Any, digits: int = 4) -> Text:
+    """A number for reading: `digits` significant figures, but every digit before the point."""
+    if isinstance(value, Integral):
+        return Text(f"{int(value):,}".replace("-", "−"))
+    value = complex(value)
+    if value.imag:
+        sign = "+" if value.imag > 0 else "−"
+        return Text(f"{number(value.real, digits)} {sign} {number(abs(value.imag), digits)}i")
+    real = value.real + 0.0
+    text = f"{real:.{digits}g}"
+    if 1000 <= abs(float(text)) < 1e9:
+        text = f"{real:,.0f}" if "e" in text else f"{real:,.{digits}g}"
+    elif "e" in text:
+        mantissa, exponent = text.split("e")
+        text = f"{mantissa} × 10{str(int(exponent)).translate(SUPERSCRIPTS)}"
+    return Text(text.replace("-", "−"))
+
+
+def percent(share: float, decimals: int = 0) -> Text:
+    """A share between 0 and 1 as a percentage."""
+    return Text(f"{share:.{decimals}%}".replace("-", "−"))
+
+
+def escape(text: str) -> str:
+    """Users' text, made safe to stand in Markdown as plain text."""
+    return re.sub(r"([\\`*_{}\[\]<>&$|#~!])", r"\\\1", " ".join(text.split()))
+
+
+def math(rows: Mapping[str, Any], states: Sequence[str] = ()) -> Markdown:
+    """Aligned equations: each key is LaTeX; each value a formula, matrix, number or LaTeX."""
+
+    def written(right: Any) -> str:
+        if isinstance(right, str):
+            return right
+        return latex(sp.Float(f"{right:.4g}") if isinstance(right, float) else right, states)
+
+    lines = (f"{left} &= {written(right)}" for left, right in rows.items())
+    return Markdown("$$\n\\begin{aligned}\n" + " \\\\[4pt]\n".join(lines) + "\n\\end{aligned}\n$$")
+
+
+def state_math(state: Mapping[str, Any], mark: str = "*") -> Markdown:
+    """An equilibrium, one state to a line, each with a superscript `mark`."""
+    return math({f"{name_latex(name)}^{{{mark}}}": value for name, value in state.items()})
+
+
+def table(header: Sequence[Any], rows: Iterable[Sequence[Any]], digits: int = 4) -> Markdown:
+    """A table. Strings are Markdown; numbers, formulas and truth values are formatted."""
+    lines = [[_cell(entry, digits) for entry in row] for row in (header, *rows)]
+    if any(len(line) != len(header) for line in lines):
+        raise ValueError(f"Every row needs {len(header)} entries, one for each heading.")
+    lines.insert(1, ["---"] * len(header))
+    return Markdown("\n".join(f"| {' | '.join(line)} |" for line in lines))
+
+
+def _cell(entry: Any, digits: int) -> str:
+    if isinstance(entry, bool | np.bool_):
+        return "yes" if entry else "no"
+    if isinstance(entry, sp.Expr):
+        return f"${latex(entry)}$".replace("|", r"\vert ")
+    if isinstance(entry, Number):
+        return number(entry, digits).replace(" ", "\N{NO-BREAK SPACE}")
+    if isinstance(entry, np.ndarray | tuple | list):
+        return ", ".join(_cell(item, digits) for item in entry)
+    return "–" if entry is None else str(entry)

@@ -1,0 +1,213 @@
+"""One call that says everything pedilib can say about a model."""
+
+import warnings
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import sympy as sp
+
+from pedilib.analysis.algebra import exact_values, tidy
+from pedilib.analysis.balance import open_flows
+from pedilib.analysis.equilibria import Equilibria, equilibria
+from pedilib.analysis.reproduction import State, next_generation, r0
+from pedilib.analysis.sensitivity import elasticities
+from pedilib.analysis.structure import boundaries
+from pedilib.errors import IncompleteWarning, ModelError, NoClosedForm
+from pedilib.inputs import Numbers, by_name, checked_start
+from pedilib.markup import Markdown, escape, math, number, state_math, table
+from pedilib.model import Model
+from pedilib.notation import abbreviated, latex, name_latex
+
+MAX_STATES_DRAWN = 20
+MAX_MATRIX_SHOWN = 12
+STABILITY = {True: "stable", False: "unstable", None: "undecided"}
+
+
+@dataclass(frozen=True)
+class Report:
+    """Markdown `sections` by heading. A notebook shows them with the diagram; `print` without."""
+
+    model: Model
+    sections: dict[str, str]
+
+    def __repr__(self) -> str:
+        return "\n\n".join(self._parts())
+
+    def _parts(self) -> list[str]:
+        title = [f"**{escape(self.model.title)}**"] if self.model.title else []
+        return title + [f"**{heading}.** {body}" for heading, body in self.sections.items()]
+
+    def _ipython_display_(self) -> None:
+        import matplotlib.pyplot as plt
+        from IPython.display import display
+
+        parts, split = self._parts(), 1 + bool(self.model.title)
+        display(Markdown("\n\n".join(parts[:split])))
+        if len(self.model.states) <= MAX_STATES_DRAWN:
+            self.model.diagram()
+            plt.show()
+        display(Markdown("\n\n".join(parts[split:])))
+
+
+def report(
+    model: Model,
+    values: Numbers | None = None,
+    *,
+    disease_free: State | None = None,
+    start: Numbers | None = None,
+) -> Report:
+    """Equations, diagram, balance, positivity, R0 and, given `values`, elasticities and equilibria.
+
+    A section that cannot be computed says why, and the others still appear.
+    """
+    exact_values(model, values)
+    checked_start(model, start or {})
+    by_name(disease_free or {}, model.states + model.parameters, "state", "disease_free")
+    writers: dict[str, Callable[[], Iterator[str]]] = {
+        "Who appears and who vanishes": lambda: _balance(model),
+        "Positivity": lambda: _positivity(model),
+        "The next-generation method": lambda: _method(model, values, disease_free),
+        "R0": lambda: _reproduction(model, values, disease_free),
+    }
+    if values is not None:
+        writers["Elasticities of R0"] = lambda: _elasticities(model, values, disease_free)
+        writers["Equilibria"] = lambda: _equilibria(model, values, start)
+    sections = {"Equations": f"\n\n$$\n{model._repr_latex_().strip('$')}\n$$"}
+    for heading, write in writers.items():
+        paragraphs: list[str] = []
+        try:
+            paragraphs.extend(write())
+        except ModelError as error:
+            repeated = any(escape(str(error)) in body for body in sections.values())
+            paragraphs.append(
+                f"Not computed{', as above.' if repeated else ': ' + escape(str(error))}"
+            )
+        sections[heading] = "\n\n".join(paragraphs)
+    return Report(model, sections)
+
+
+def equilibria_table(found: Equilibria) -> Markdown:
+    """One column for each equilibrium: its states, its rightmost eigenvalue and its stability."""
+    if not found:
+        return Markdown("There is no non-negative equilibrium.")
+    rows = [[sp.Symbol(name), *(e.state[name] for e in found)] for name in found[0].state]
+    rows.append(["rightmost eigenvalue", *(e.eigenvalues[:1] for e in found)])
+    return table(["", *(STABILITY[e.stable] for e in found)], rows)
+
+
+def _inline(model: Model, formula: sp.Expr) -> str:
+    return f"${latex(abbreviated(formula, model.abbreviations), model.states)}$"
+
+
+def _balance(model: Model) -> Iterator[str]:
+    flows = open_flows(model)
+    if not flows:
+        yield "Nobody: every loss from one compartment is a gain to another."
+        return
+    phrases = [
+        f"{_inline(model, flow.rate)} {'into' if flow.appears else 'from'} "
+        f"${name_latex(flow.state)}$"
+        for flow in flows
+    ]
+    if ordinary := [text for text, flow in zip(phrases, flows, strict=True) if not flow.suspect]:
+        yield f"These should each be a birth, a death or a migration: {', '.join(ordinary)}."
+    if suspect := [text for text, flow in zip(phrases, flows, strict=True) if flow.suspect]:
+        yield (
+            "**Look twice** at these, which resemble a move between compartments with one end "
+            f"missing: {', '.join(suspect)}."
+        )
+
+
+def _positivity(model: Model) -> Iterator[str]:
+    doubtful = [face for face in boundaries(model) if not face.inward]
+    if not doubtful:
+        yield "The non-negative cone is invariant: no state can fall once it is zero."
+    for face in doubtful:
+        name = name_latex(face.state)
+        rate = "undefined" if face.rate.has(sp.nan, sp.zoo) else _inline(model, face.rate)
+        if face.counterexample is None:
+            yield f"Undecided: at ${name} = 0$ its rate of change is {rate}, of unknown sign."
+        else:
+            place = ", ".join(f"${latex(s)}$ = {number(v)}" for s, v in face.counterexample.items())
+            yield (
+                f"The non-negative cone is **not invariant**: at ${name} = 0$ its rate of change "
+                f"is {rate}, which is negative{f' at {place}' if place else ''}."
+            )
+
+
+def _method(model: Model, values: Numbers | None, disease_free: State | None) -> Iterator[str]:
+    try:
+        parts = next_generation(model, disease_free=disease_free)
+    except ModelError:
+        if values is None:
+            raise
+        parts = next_generation(model, values, disease_free=disease_free)
+    yield "The disease-free state is"
+    yield state_math(
+        {s: v for s, v in parts.disease_free.items() if v != 0} or parts.disease_free, "0"
+    )
+    counted = [
+        f"{_inline(model, tidy(rate))} into ${name_latex(name)}$"
+        for name, rate in parts.new_infections.items()
+        if rate != 0
+    ]
+    order = ", ".join(map(name_latex, parts.infected))
+    yield (
+        f"with any other state at 0. New infections are {', '.join(counted)}. "
+        f"In the order ${order}$,"
+    )
+    if parts.F.rows <= MAX_MATRIX_SHOWN:
+        yield math({"F": parts.F, "V": parts.V})
+    else:
+        yield "F and V are too large to show; `next_generation` returns them."
+    where = "at a sample of positive values"
+    if values is not None:
+        parts, where = next_generation(model, values, disease_free=disease_free), "at the values"
+    yield (
+        f"The method's assumptions hold {where}: nobody is infected from outside; $F$ has no "
+        "negative entry; $V$ has no positive entry off its diagonal; the infected die out when "
+        f"new infections stop; and without the disease, {_rest(model, values, parts.disease_free)}."
+    )
+
+
+def _rest(model: Model, values: Numbers | None, state: State) -> str:
+    healthy = [row for row, name in enumerate(model.states) if name not in model.infected]
+    block = model.jacobian(state)[healthy, healthy].xreplace(exact_values(model, values))
+    if healthy and not block.free_symbols:
+        matrix = np.array(block, dtype=float)
+        if np.linalg.eigvals(matrix).real.max() < -1e-12 * np.abs(matrix).max():
+            return "the disease-free state is stable"
+    return "no disturbance of the disease-free state grows"
+
+
+def _reproduction(
+    model: Model, values: Numbers | None, disease_free: State | None
+) -> Iterator[str]:
+    try:
+        formula = r0(model, disease_free=disease_free)
+        yield f"The spectral radius of $FV^{{-1}}$ is\n\n{math({'R_0': formula})}"
+    except ModelError as error:
+        if values is None and not isinstance(error, NoClosedForm):
+            raise
+        if isinstance(error, NoClosedForm):
+            yield escape(str(error))
+    if values is not None:
+        yield f"At the values, $R_0$ = {number(r0(model, values, disease_free=disease_free))}."
+
+
+def _elasticities(model: Model, values: Numbers, disease_free: State | None) -> Iterator[str]:
+    found = elasticities(model, values, disease_free=disease_free)
+    yield "The percentage change in $R_0$ for 1% more of each parameter:"
+    ranked = sorted(found.items(), key=lambda item: -abs(round(item[1], 4)))
+    yield table(["parameter", "elasticity"], [(sp.Symbol(k), v) for k, v in ranked], digits=3)
+
+
+def _equilibria(model: Model, values: Numbers, start: Numbers | None) -> Iterator[str]:
+    with warnings.catch_warnings(action="ignore", category=IncompleteWarning):
+        found = equilibria(model, values, start=start)
+    if found.complete:
+        yield "Every non-negative equilibrium at the values, found by exact elimination:"
+    else:
+        yield "What a numerical search found at the values. **The list may be incomplete.**"
+    yield equilibria_table(found) if found or found.complete else "It found none."
