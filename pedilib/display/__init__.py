@@ -1,0 +1,29 @@
+"""What the book's chapters show: claim cards, figures, tables and downloads."""
+
+from pedilib.display.claims import claim
+from pedilib.display.colours import colour, shades
+from pedilib.display.downloads import download
+from pedilib.display.figures import axes, panels, plot_states, plot_sweep, show, use_style
+from pedilib.display.tables import parameter_table
+from pedilib.markup import math, number, percent, state_math, table
+from pedilib.reporting import equilibria_table
+
+__all__ = [
+    "axes",
+    "claim",
+    "colour",
+    "download",
+    "equilibria_table",
+    "math",
+    "number",
+    "panels",
+    "parameter_table",
+    "percent",
+    "plot_states",
+    "plot_sweep",
+    "shades",
+    "show",
+    "state_math",
+    "table",
+    "use_style",
+]

@@ -1,0 +1,35 @@
+"""One colour for each compartment, from the colour-blind-safe palette of Okabe and Ito."""
+
+import numpy as np
+from matplotlib.colors import to_hex, to_rgb
+
+BLUE, SKY, GREEN, ORANGE = "#0072B2", "#56B4E9", "#009E73", "#E69F00"
+RED, PURPLE, GREY = "#D55E00", "#CC79A7", "#555555"
+
+_NAMES = {
+    BLUE: "S s S_U M",
+    SKY: "S_A m V",
+    RED: "I i W",
+    ORANGE: "E e I_T U J",
+    PURPLE: "I_NT W_B",
+    GREEN: "R r N",
+}
+_COLOURS = {name: shade for shade, names in _NAMES.items() for name in names.split()}
+
+
+def colour(state: str) -> str:
+    """The colour of a compartment, by its name or else its first letter."""
+    return _COLOURS.get(state) or _COLOURS.get(state[0], GREY)
+
+
+def blend(base: str, other: str, share: float) -> str:
+    """`base` with a `share` of `other` mixed in."""
+    return to_hex(tuple((1 - share) * np.array(to_rgb(base)) + share * np.array(to_rgb(other))))
+
+
+def shades(state: str, count: int) -> list[str]:
+    """A compartment's colour from light to dark, for the rising values of a parameter."""
+    return [
+        blend(colour(state), "white" if step < 0 else "black", abs(step))
+        for step in np.linspace(-0.55, 0.7, count)
+    ]
