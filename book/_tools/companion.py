@@ -1,0 +1,80 @@
+"""Sphinx extension: launch buttons, data links under figures, and versions at the foot."""
+
+import os
+import platform
+import re
+import subprocess
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from docutils import nodes
+from sphinx import addnodes
+from sphinx.application import Sphinx
+from sphinx.config import Config
+
+PACKAGES = {"pedilib": "pedilib", "numpy": "NumPy", "scipy": "SciPy", "sympy": "SymPy"}
+GITHUB = re.compile(
+    r"(?:https://|ssh://)?(?:[^@/]+@)?github\.com[:/]([\w.-]+/[\w.-]+?)(?:\.git)?/?"
+)
+
+
+def repository_url(folder: str | Path) -> str | None:
+    """The book's home on GitHub: BOOK_REPO_URL, else the git remote `origin`, else None."""
+    if stated := os.environ.get("BOOK_REPO_URL"):
+        if not (match := GITHUB.fullmatch(stated.strip())):
+            raise ValueError("BOOK_REPO_URL must look like https://github.com/owner/name.")
+    else:
+        try:
+            command = ["git", "-C", str(folder), "remote", "get-url", "origin"]
+            origin = subprocess.run(command, capture_output=True, text=True, check=False).stdout
+        except FileNotFoundError:
+            origin = ""
+        match = GITHUB.fullmatch(origin.strip())
+    return f"https://github.com/{match[1]}" if match else None
+
+
+def configure_theme(app: Sphinx, config: Config) -> None:
+    options = config.html_theme_options
+    url = repository_url(app.srcdir)
+    # Left alone, the theme would send readers to Jupyter Book's own repository.
+    options.update(repository_url=url or "", repository_branch="main")
+    options["use_repository_button"] = bool(url)
+    if not url:
+        options["launch_buttons"] = {}
+    used = ", ".join(f"{label} {version(name)}" for name, label in PACKAGES.items())
+    options["extra_footer"] = (
+        f"<p>Computed with Python {platform.python_version()}, {used}. MIT licence. "
+        "This book studies models and gives no medical advice.</p>"
+    )
+
+
+def link_figure_data(app: Sphinx, doctree: nodes.document) -> None:
+    """End a figure's caption with a link to the CSV that its cell saved."""
+    folder = Path(app.env.doc2path(app.env.docname)).parent
+    for figure in doctree.findall(nodes.figure):
+        for name in figure["names"]:
+            target = f"downloads/{name}.csv"
+            if (folder / target).exists() and app.builder.format == "html":
+                link = addnodes.download_reference(reftarget=target, refdoc=app.env.docname)
+                link += nodes.inline(text="Data (CSV)")
+                next(iter(figure.findall(nodes.caption))).extend([nodes.Text(" "), link])
+
+
+def drop_thebe(
+    app: Sphinx, page: str, template: str, context: dict[str, Any], doctree: Any
+) -> None:
+    """The theme leaves a script for a feature we do not use, and it throws on every page."""
+    for kind in ("script_files", "css_files"):
+        context[kind][:] = [
+            asset
+            for asset in context[kind]
+            if "thebe" not in f"{asset.filename}{asset.attributes.get('body', '')}".lower()
+        ]
+
+
+def setup(app: Sphinx) -> dict[str, Any]:
+    app.connect("config-inited", configure_theme, priority=100)
+    app.connect("doctree-read", link_figure_data, priority=100)
+    app.connect("html-page-context", drop_thebe, priority=900)
+    return {"parallel_read_safe": True}

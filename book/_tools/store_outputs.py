@@ -1,0 +1,43 @@
+"""Execute notebooks and store their outputs: those named, or else all of them."""
+
+import sys
+from pathlib import Path
+
+import nbformat
+from nbclient import NotebookClient
+
+BOOK = Path(__file__).resolve().parents[1]
+METADATA = {
+    "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
+    "language_info": {"name": "python", "file_extension": ".py", "pygments_lexer": "ipython3"},
+}
+
+
+def store_outputs(path: Path) -> None:
+    """Run one notebook in its folder. If a cell fails, the file stays as it was."""
+    notebook = nbformat.read(path, as_version=4)
+    NotebookClient(
+        notebook,
+        kernel_name="python3",
+        record_timing=False,
+        store_widget_state=False,
+        coalesce_streams=True,
+        resources={"metadata": {"path": path.parent}},
+    ).execute()
+    notebook.metadata = nbformat.from_dict(METADATA)
+    for cell in notebook.cells:
+        if "skip-execution" in cell.metadata.get("tags", ()):
+            cell.update(outputs=[], execution_count=None)
+    nbformat.write(notebook, path)
+
+
+def main(names: list[str]) -> None:
+    found = [path for path in BOOK.rglob("*.ipynb") if ".ipynb_checkpoints" not in path.parts]
+    # Pages at the top level go last, as they read the chapters' stored claims.
+    for path in map(Path, names) if names else sorted(found, key=lambda p: (p.parent == BOOK, p)):
+        print(f"Running {path.name}", flush=True)
+        store_outputs(path)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
