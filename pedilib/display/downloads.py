@@ -72,7 +72,7 @@ def _points(ax: Axes) -> Iterator[tuple[str, tuple[float, ...]]]:
     for mesh in (found for found in ax.collections if isinstance(found, QuadMesh)):
         corners = np.asarray(mesh.get_coordinates())
         centres = ((corners[1:, 1:] + corners[:-1, :-1]) / 2).reshape(-1, 2).round(10)
-        values = np.ma.asarray(mesh.get_array(), dtype=float).filled(np.nan)
+        values: Any = np.ma.asarray(mesh.get_array(), dtype=float).filled(np.nan)
         for (x, y), value in zip(centres, values.ravel(), strict=True):
             yield "cell", (x, y, value)
 
