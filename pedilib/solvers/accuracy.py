@@ -13,7 +13,7 @@ from pedilib.solvers.system import SolveFailed, System
 
 FLOOR = 1e-100
 # Climbing from 0 past FLOOR takes hundreds of steps, so the first pass tries without.
-QUICK = Floors(empty=1e-14, occupied=FLOOR)
+QUICK = Floors(empty=1e-8, occupied=FLOOR)
 # The later ones serve where a kink or rounding noise at 0 defeats relative control.
 LADDER = (Floors(FLOOR, FLOOR), Floors(1e-6, FLOOR), Floors(1e-6, 1e-6))
 FIRST_TOLERANCE = 1e-3  # times rtol
@@ -26,7 +26,7 @@ TRUSTED_SPEED_UP = 30
 
 def accurate_curves(system: System, problem: Problem, rtol: float) -> Array:
     """Curves within `rtol`. A short, calm pass is trusted; any other must be confirmed."""
-    tolerance = min(rtol, 1e-5) * FIRST_TOLERANCE
+    tolerance = min(rtol, 1e-3) * FIRST_TOLERANCE
     rough = None
     with suppress(SolveFailed):
         rough = first = solve(system, problem, tolerance, QUICK)

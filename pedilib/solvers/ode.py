@@ -18,7 +18,7 @@ from pedilib.solvers.progress import progress_bar
 from pedilib.solvers.run import Run
 from pedilib.solvers.system import SolveFailed, System, system_of
 
-STACKED_STATES = 5120  # a stack of this many unknowns stays in the processor's cache
+STACKED_STATES = 10_240  # unknowns; larger stacks are no quicker
 SMALLEST_STACK = 16  # fewer members are quicker one by one
 
 
