@@ -1,0 +1,81 @@
+"""Exact chances for whole lice under a life table, from a generating function.
+
+Lice do not interact, so a colony leaves nothing behind only if each of its members leaves nothing.
+That chance, one for each class, is carried backwards from the last day to the first.
+"""
+
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pedilib.errors import ModelError
+from pedilib.inputs import Array
+from pedilib.lice.daily import checked_colony, checked_schedule, spared_by_day
+from pedilib.lice.life_table import LifeTable
+from pedilib.lice.treatment import Schedule
+
+MAX_ROUNDS = 100
+
+
+def chance_of_dying_out(
+    table: LifeTable, colony: ArrayLike, schedule: Schedule | None = None, *, poisson: bool = False
+) -> float:
+    """The chance that, sooner or later, no louse and no egg is left.
+
+    Each female lays a Poisson number of eggs a day, and needs no male. With `poisson`, each
+    starting count is drawn about the mean in `colony`.
+    """
+    last = int(max(checked_schedule(schedule).days, default=0))
+    return _chance(table, colony, schedule, last, lasting_lines(table), poisson)
+
+
+def chance_of_no_live_lice(
+    table: LifeTable,
+    colony: ArrayLike,
+    day: int,
+    schedule: Schedule | None = None,
+    *,
+    poisson: bool = False,
+) -> float:
+    """The chance of no nymph and no adult on `day`, after its treatment. Eggs may remain."""
+    return _chance(table, colony, schedule, day, 1.0 * (table.stages != "eggs"), poisson)
+
+
+@lru_cache(maxsize=32)
+def lasting_lines(table: LifeTable) -> Array:
+    """For each class, the chance that one untreated louse has descendants for ever."""
+    lasts = np.full(len(table.stages), float(table.growth > 1))
+    # Newton's method from 1 falls steadily to the largest fixed point, even near growth 1.
+    for _ in range(MAX_ROUNDS):
+        gap = _a_day_earlier(table, lasts) - lasts
+        if np.abs(gap).max() < 1e-14:
+            lasts = lasts.clip(0, 1)
+            lasts.flags.writeable = False
+            return lasts
+        barren = np.exp(-table.laying * lasts[0])
+        slope = barren[:, None] * table.transitions.T
+        slope[:, 0] += table.laying * barren * (1 - lasts @ table.transitions)
+        lasts = lasts + np.linalg.solve(np.eye(len(lasts)) - slope, gap)
+    raise ModelError("The chance of dying out did not settle: growth is too close to 1.")
+
+
+def _a_day_earlier(table: LifeTable, leaves: Array) -> Array:
+    """A louse leaves nothing if its older self leaves nothing, and so do the eggs it lays today."""
+    return 1 - (1 - leaves @ table.transitions) * np.exp(-table.laying * leaves[0])
+
+
+def _chance(
+    table: LifeTable,
+    colony: ArrayLike,
+    schedule: Schedule | None,
+    last: int,
+    leaves: Array,
+    poisson: bool,
+) -> float:
+    counts = checked_colony(table, colony, whole=not poisson)
+    first, *later = spared_by_day(table, schedule, last)
+    for spared in reversed(later):
+        leaves = _a_day_earlier(table, spared * leaves)
+    leaves = first * leaves
+    return float(np.exp(-counts @ leaves) if poisson else np.prod((1 - leaves) ** counts))

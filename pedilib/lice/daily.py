@@ -1,0 +1,123 @@
+"""Step a life table day by day: the mean colony, or random colonies of whole lice."""
+
+from numbers import Integral
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from pedilib.errors import ModelError
+from pedilib.inputs import Array, non_negative
+from pedilib.lice.life_table import STAGES, LifeTable
+from pedilib.lice.treatment import Schedule
+from pedilib.solvers.run import Run
+
+Counts = NDArray[np.int64]
+
+EGGS, LIVE = STAGES[:1], STAGES[1:]
+MAX_DAYS = 3650
+MAX_COUNT = 2**52  # floats count exactly up to twice this
+
+
+def project(
+    table: LifeTable, colony: ArrayLike, days: int, schedule: Schedule | None = None
+) -> Run:
+    """The mean eggs, nymphs, females and males on days 0 to `days`, after each day's treatment."""
+    counts = checked_colony(table, colony)
+    members, curves = _members(table), []
+    with np.errstate(over="ignore", invalid="ignore"):
+        for day, spared in enumerate(spared_by_day(table, schedule, days)):
+            counts = spared * (table.matrix @ counts if day else counts)
+            curves.append(members @ counts)
+    if not np.isfinite(curves).all():
+        raise ModelError(f"The colony outgrows the largest number within {days} days.")
+    return Run(np.arange(days + 1.0), STAGES, np.transpose(curves))
+
+
+def project_whole_lice(
+    table: LifeTable,
+    colony: ArrayLike,
+    days: int,
+    schedule: Schedule | None = None,
+    *,
+    runs: int = 1000,
+    seed: int | np.random.Generator | None = None,
+    poisson: bool = False,
+    needs_male: bool = False,
+) -> Run:
+    """Random colonies, one to a row. Each female lays a Poisson number of eggs a day.
+
+    With `poisson`, each starting count is drawn about the mean in `colony`. With `needs_male`,
+    females lay only on days when an adult male is on the head.
+    """
+    if not isinstance(runs, Integral) or runs < 1:
+        raise ModelError(f"runs must be a whole number of at least 1, not {runs!r}.")
+    try:
+        random = np.random.default_rng(seed)
+    except (TypeError, ValueError):
+        raise ModelError(f"seed must be a whole number from 0, or a Generator: {seed!r}.") from None
+    start = np.tile(checked_colony(table, colony, whole=not poisson)[:, None], runs)
+    counts = random.poisson(start) if poisson else start.astype(np.int64)
+    members, curves = _members(table), []
+    for day, spared in enumerate(spared_by_day(table, schedule, days)):
+        if day:
+            laid = table.laying @ counts
+            if laid.max() > MAX_COUNT:
+                raise ModelError(f"By day {day} a colony is too large to count. Use fewer days.")
+            mated = counts[table.stages == "males"].any(axis=0) if needs_male else 1
+            counts = _a_day_older(table, counts, random)
+            counts[0] = random.poisson(laid * mated)
+        if (spared < 1).any():
+            counts = random.binomial(counts, spared[:, None])
+        curves.append(members @ counts)
+    return Run(np.arange(days + 1.0), STAGES, np.stack(curves, axis=-1))
+
+
+def checked_colony(table: LifeTable, colony: ArrayLike, *, whole: bool = False) -> Array:
+    counts = np.asarray(non_negative(colony, "The colony"))
+    if counts.shape != table.stages.shape:
+        raise ModelError(
+            f"The colony needs one count for each of the table's {len(table.stages)} classes."
+            " Make it with the table's .colony() or .settled()."
+        )
+    if counts.max() > MAX_COUNT:
+        raise ModelError(f"The colony is too large to count: the limit is {MAX_COUNT:.1e} a class.")
+    if whole and (counts % 1).any():
+        raise ModelError("The colony holds fractions of lice. If they are means, set poisson=True.")
+    return counts
+
+
+def spared_by_day(table: LifeTable, schedule: Schedule | None, days: int) -> Array:
+    """Row t is the share of each class that survives the applications of day t."""
+    if not isinstance(days, Integral) or not 0 <= days <= MAX_DAYS:
+        raise ModelError(f"The last day must be a whole number from 0 to {MAX_DAYS}, not {days!r}.")
+    spared = np.ones((days + 1, len(table.stages)))
+    for day, treatment in checked_schedule(schedule):
+        if day <= days:
+            spared[int(day)] *= table.spared(treatment)
+    return spared
+
+
+def checked_schedule(schedule: Schedule | None) -> Schedule:
+    if not isinstance(schedule, Schedule | None):
+        raise ModelError(f"schedule must be a Schedule, not {schedule!r}.")
+    schedule = schedule or Schedule()
+    if bad := [day for day in schedule.days if day < 0 or day % 1]:
+        raise ModelError(f"A life table steps in whole days from 0, so day {bad[0]:g} is not one.")
+    return schedule
+
+
+def _members(table: LifeTable) -> Array:
+    return np.equal.outer(STAGES, table.stages).astype(float)
+
+
+def _a_day_older(table: LifeTable, counts: Counts, random: np.random.Generator) -> Counts:
+    """Share out each class among its few destinations, one binomial draw at a time."""
+    left = counts.copy()
+    moved, unassigned = np.zeros_like(left), np.ones(len(left))
+    for source, target in np.argwhere(table.transitions.T * left.sum(axis=1, keepdims=True)):
+        chance = table.transitions[target, source]
+        going = random.binomial(left[source], min(1, chance / unassigned[source]))
+        moved[target] += going
+        left[source] -= going
+        unassigned[source] -= chance
+    return moved
