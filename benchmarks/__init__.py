@@ -1,0 +1,1 @@
+"""Speed of the solvers against their peers. Run with `python -m benchmarks`."""

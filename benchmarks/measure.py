@@ -1,0 +1,58 @@
+"""Timing, accuracy and the rows of the report."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from pedilib.inputs import Array
+
+ACCURACY = 1e-6
+
+
+@dataclass(frozen=True)
+class Row:
+    what: str
+    measured: str
+    target: str = ""
+    met: bool | None = None
+
+    def __str__(self) -> str:
+        verdict = {None: "", True: "met", False: "**missed**"}[self.met]
+        return f"| {self.what} | {self.measured} | {self.target} | {verdict} |"
+
+
+def cpu_seconds(*works: Callable[[], object], repeats: int) -> list[float]:
+    """The best processor time of each. They take turns, so that other load hits all alike."""
+    best = [np.inf] * len(works)
+    for _ in range(repeats):
+        for index, work in enumerate(works):
+            began = time.process_time()
+            work()
+            best[index] = min(best[index], time.process_time() - began)
+    return best
+
+
+def duration(seconds: float) -> str:
+    return f"{seconds:.3g} s" if seconds >= 1 else f"{seconds * 1000:.3g} ms"
+
+
+def relative_error(curves: Array, reference: Array) -> float:
+    """The worst over every state, time and start, leaving out those that are exactly 0."""
+    nonzero = reference != 0
+    return float(np.max(abs(curves[nonzero] / reference[nonzero] - 1)))
+
+
+def loosest_tolerances(
+    solve: Callable[[float, float], Array], reference: Array
+) -> tuple[float, float, float]:
+    """The loosest rtol, in half decades, and then the loosest atol that meet `ACCURACY`.
+
+    Returns them with the error that they give.
+    """
+    for rtol in 10 ** np.arange(-4, -13, -0.5):
+        for atol in rtol * np.array([1, 1e-2, 1e-4, 1e-6]):
+            if (error := relative_error(solve(rtol, atol), reference)) <= ACCURACY:
+                return rtol, atol, error
+    raise RuntimeError("No tolerance makes this peer accurate enough.")

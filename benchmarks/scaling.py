@@ -1,0 +1,43 @@
+"""The time to import pedilib, and to simulate larger models."""
+
+import subprocess
+import sys
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from benchmarks.measure import Row, cpu_seconds, duration
+from pedilib.model import Model
+from pedilib.solvers.ode import simulate
+
+TIMED_IMPORT = (
+    "import time; t = time.process_time(); import pedilib; print(time.process_time() - t)"
+)
+
+
+def import_time() -> Iterator[Row]:
+    best = min(
+        float(subprocess.check_output([sys.executable, "-c", TIMED_IMPORT])) for _ in range(5)
+    )
+    yield Row("`import pedilib`", duration(best), "under 2 s", best < 2)
+
+
+def compartments() -> Iterator[Row]:
+    for size in (5, 15, 50):
+        values = {"beta": 0.5, "gamma": 0.2}
+        start, times = {"S": 990, "I_1": 10}, np.arange(101)
+        work = partial(simulate, _staged_epidemic(size - 2), values, start, times)
+        (first,), (later,) = cpu_seconds(work, repeats=1), cpu_seconds(work, repeats=10)
+        measured = f"{duration(later)} ({duration(first)} the first time, with compiling)"
+        yield Row(f"One epidemic of {size} compartments", measured)
+
+
+def _staged_epidemic(stages: int) -> Model:
+    """SIR with the infectious period cut into equal stages."""
+    infected = [f"I_{stage + 1}" for stage in range(stages)]
+    everyone_infected = " + ".join(infected)
+    lines = [f"S -> I_1: beta*S*({everyone_infected})/(S + {everyone_infected} + R)"]
+    for source, target in zip(infected, [*infected[1:], "R"], strict=True):
+        lines.append(f"{source} -> {target}: {stages}*gamma*{source}")
+    return Model.from_flows("\n".join(lines))

@@ -1,0 +1,67 @@
+"""`simulate_stochastic` against libroadrunner's Gillespie solver, and on larger work."""
+
+import re
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from benchmarks.measure import Row, cpu_seconds, duration
+from benchmarks.peers import load_roadrunner
+from pedilib.inputs import Array
+from pedilib.model import Model
+from pedilib.papers.castelletti2019 import CORRECTED, START, VALUES
+from pedilib.solvers.random_flows import flow_text
+from pedilib.solvers.stochastic import simulate_stochastic
+
+RUNS, DAYS, HEADS = 10_000, 21, 20
+
+
+def gillespie() -> Iterator[Row]:
+    runner = load_roadrunner(CORRECTED)
+    runner.setIntegrator("gillespie")
+    runner.integrator.variable_step_size = False
+    runner.integrator.seed = 1
+
+    def theirs() -> Array:
+        totals = np.empty(RUNS)
+        for run in range(RUNS):
+            runner.reset()
+            totals[run] = np.asarray(runner.simulate(0, DAYS, DAYS + 1))[-1].sum()
+        return totals
+
+    def ours() -> Array:
+        times = np.arange(DAYS + 1)
+        return simulate_stochastic(CORRECTED, VALUES, START, times, runs=RUNS, seed=1).total()[
+            :, -1
+        ]
+
+    case, a, b = f"Gillespie, {RUNS:,} runs of {DAYS} days", ours(), theirs()
+    error = np.sqrt((a.var() + b.var()) / RUNS)
+    measured = f"{a.mean():.1f} against {b.mean():.1f}, standard error {error:.1f}"
+    agree = bool(abs(a.mean() - b.mean()) < 4 * error)
+    yield Row(f"{case}: mean colony", measured, "within 4 standard errors", agree)
+    own, peer = cpu_seconds(ours, theirs, repeats=5)
+    measured = f"{peer / own:.2f} times as fast ({duration(own)} against {duration(peer)})"
+    yield Row(f"{case}: against libroadrunner", measured, "at least 2", peer >= 2 * own)
+
+
+def large_random_runs() -> Iterator[Row]:
+    year = partial(
+        simulate_stochastic, CORRECTED, VALUES, START, [0, 365], runs=40_000, seed=1, cap=300
+    )
+    yield Row("40,000 untreated runs to day 365, cap 300", duration(*cpu_seconds(year, repeats=1)))
+    model = _ring_of_heads()
+    values, start = VALUES | {"move": 0.05}, {"W_0": 4, "M_0": 4}
+    term = partial(simulate_stochastic, model, values, start, np.arange(61), runs=1000, seed=1)
+    what = f"1,000 runs of 60 days, {len(model.states)} states and {len(model.flows)} flows"
+    yield Row(what, duration(*cpu_seconds(term, repeats=1)))
+
+
+def _ring_of_heads() -> Model:
+    life = "\n".join(map(flow_text, CORRECTED.flows))
+    lines = []
+    for head in range(HEADS):
+        lines.append(re.sub(r"\b(U|N|W|M|W_B)\b", rf"\1_{head}", life))
+        lines += [f"{s}_{head} -> {s}_{(head + 1) % HEADS}: move*{s}_{head}" for s in "WM"]
+    return Model.from_flows("\n".join(lines))
