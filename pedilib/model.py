@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
-from types import MappingProxyType
 from typing import TYPE_CHECKING, Self, TypeAlias
 
 import sympy as sp
@@ -22,7 +21,8 @@ Formula: TypeAlias = str | float | sp.Expr
 class Model:
     """A system of ordinary differential equations. Make one with `from_equations` or `from_flows`.
 
-    A model never changes. Its symbols are plain SymPy symbols, and `t` is time.
+    Treat a model as read-only; `substitute` makes a changed one. Its
+    symbols are plain SymPy symbols, and `t` is time.
     """
 
     def __init__(
@@ -37,8 +37,8 @@ class Model:
         title: str = "",
     ) -> None:
         self.title = title
-        self.equations: Mapping[str, sp.Expr] = MappingProxyType(dict(equations))
-        self.abbreviations: Mapping[str, sp.Expr] = MappingProxyType(dict(abbreviations or {}))
+        self.equations: Mapping[str, sp.Expr] = dict(equations)
+        self.abbreviations: Mapping[str, sp.Expr] = dict(abbreviations or {})
         self.states: tuple[str, ...] = tuple(equations)
         self.written_flows: tuple[Flow, ...] | None = None if flows is None else tuple(flows)
         formulas = [*equations.values(), *(flow.rate for flow in self.written_flows or ())]
@@ -50,12 +50,10 @@ class Model:
         self.unused_parameters: tuple[str, ...] = tuple(sorted(set(_names(parameters)) - used))
         self.new_infections: Mapping[str, sp.Expr] | None = None
         if new_infections is not None:
-            self.new_infections = MappingProxyType(
-                {
-                    self._state(name, "new_infections"): self.formula(rate)
-                    for name, rate in new_infections.items()
-                }
-            )
+            self.new_infections = {
+                self._state(name, "new_infections"): self.formula(rate)
+                for name, rate in new_infections.items()
+            }
         self.infected: tuple[str, ...] = tuple(
             dict.fromkeys(self._state(name, "infected") for name in _names(infected))
         )
@@ -163,7 +161,7 @@ class Model:
         return draw_diagram(self.states, self.flows, self.abbreviations, positions, ax)
 
     def __str__(self) -> str:
-        """The equations, as text that `from_equations` reads back."""
+        """The equations, as text that `from_equations` reads back, given the same `parameters`."""
         return "\n".join(
             f"d{state}/dt = {parsing.to_text(right_side)}"
             for state, right_side in self.equations.items()

@@ -54,13 +54,16 @@ class _Printer(LatexPrinter):
         mantissa, _, exponent = f"{float(number):.6g}".partition("e")
         return rf"{mantissa} \times 10^{{{int(exponent)}}}" if exponent else mantissa
 
+    def _print_Rational(self, number: sp.Rational) -> str:
+        typed = _as_typed(number)
+        return self._print(typed) if typed.is_Float else super()._print_Rational(number)
+
     def _print_Add(self, expr: sp.Expr, order: str | None = None) -> str:
         return " ".join(self.signed_terms(expr))
 
     def _print_Mul(self, expr: sp.Expr) -> str:
         number, rest = expr.as_coeff_Mul()
-        if number.is_Rational and number.q > 4 and 10**12 % number.q == 0:
-            number = sp.Float(number)  # it was typed as a decimal
+        number = _as_typed(number)
         factors = sorted(sp.Mul.make_args(rest), key=self._rank)
         above = [factor for factor in factors if not _divides(factor)]
         below = [1 / factor for factor in factors if _divides(factor)]
@@ -89,6 +92,12 @@ class _Printer(LatexPrinter):
 
         texts = [self._print(term) for term in sorted(sp.Add.make_args(expr), key=place)]
         return texts[:1] + [text if text.startswith("-") else f"+ {text}" for text in texts[1:]]
+
+
+def _as_typed(number: sp.Number) -> sp.Number:
+    """229/100 was typed as 2.29, while 1/2 and 1/3 stay fractions."""
+    is_decimal = number.is_Rational and number.q > 4 and 10**30 % number.q == 0
+    return sp.Float(number) if is_decimal else number
 
 
 def _divides(factor: sp.Expr) -> bool:

@@ -12,7 +12,7 @@ from pedilib.analysis.balance import open_flows
 from pedilib.analysis.equilibria import Equilibria, equilibria
 from pedilib.analysis.reproduction import State, next_generation, r0
 from pedilib.analysis.sensitivity import elasticities
-from pedilib.analysis.structure import boundaries
+from pedilib.analysis.structure import boundaries, totals_from
 from pedilib.errors import IncompleteWarning, ModelError, NoClosedForm
 from pedilib.inputs import Numbers, by_name, checked_start
 from pedilib.markup import Markdown, escape, math, number, state_math, table
@@ -61,9 +61,13 @@ def report(
 
     A section that cannot be computed says why, and the others still appear.
     """
-    exact_values(model, values)
-    checked_start(model, start or {})
-    by_name(disease_free or {}, model.states + model.parameters, "state", "disease_free")
+    numbers = exact_values(model, values)
+    names = model.states + model.parameters
+    disease_free = by_name(disease_free or {}, names, "state", "disease_free")
+    if start is not None:
+        checked_start(model, start)
+        if not model.depends_on_time:
+            disease_free = totals_from(model, numbers, start) | disease_free
     writers: dict[str, Callable[[], Iterator[str]]] = {
         "Who appears and who vanishes": lambda: _balance(model),
         "Positivity": lambda: _positivity(model),

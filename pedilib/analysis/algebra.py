@@ -94,6 +94,8 @@ def tidy(formula: Any) -> Any:
     if isinstance(formula, sp.MatrixBase):
         return formula.applyfunc(tidy)
     formula = sp.sympify(formula, strict=True)
+    if all(factor.is_Atom for factor in sp.Mul.make_args(formula)):
+        return formula
     if isinstance(formula, sp.Max):
         return sp.Max(*map(tidy, formula.args), evaluate=False)
     if max(_size(formula)) > MAX_TERMS_TO_FACTOR:

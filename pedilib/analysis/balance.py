@@ -44,10 +44,10 @@ def _is_suspect(
     coefficient, shape = rate.as_independent(*states, as_Add=False)
     if appears:
         # Recruitment is constant, logistic, or in step with a total that holds the compartment.
-        if shape.free_symbols <= {sp.Symbol(name)}:
+        if shape.free_symbols & set(states) <= {sp.Symbol(name)}:
             return False
         return not shape.is_Symbol or (name, coefficient * sp.Symbol(name), True) not in found
     if shape != sp.Symbol(name):
-        return len(shape.free_symbols) > 1  # a contact whose outcome goes nowhere
+        return len(shape.free_symbols & set(states)) > 1  # a contact whose outcome goes nowhere
     moves_on = any(flow.sources == (name,) and flow.targets for flow in model.flows)
     return moves_on and any(is_complement(f, states) for f in sp.Mul.make_args(coefficient))

@@ -13,9 +13,9 @@ from pedilib.analysis.equilibria import (
     closed_form_equilibria,
     equilibria,
     steady_system,
-    symbolic_start,
 )
 from pedilib.analysis.reproduction import State
+from pedilib.analysis.structure import symbolic_start
 from pedilib.errors import ModelError, NoClosedForm
 from pedilib.flows import terms
 from pedilib.inputs import Numbers, by_name
@@ -35,71 +35,72 @@ def check_equilibrium(
     them in the model's order, as in "(Lambda/mu, 0, 0)". `start` gives a conserved total.
     """
     texts = _by_state(model, printed)
-    origin = symbolic_start(model, start)
+    origin = None if start is None else symbolic_start(model, start)
     context = list((origin or {}).values())
     theirs = {sp.Symbol(name): read_printed(model, text, context) for name, text in texts.items()}
+    roundings = {sp.Symbol(name): rounding_of(text) for name, text in texts.items()}
     numbers = exact_values(model, values)
     points = points_for(model, [*theirs.values(), *context], numbers)
-    roundings = {sp.Symbol(name): rounding_of(text) for name, text in texts.items()}
-    as_numbers = bool(numbers) and any(roundings.values())
+    right = Check("The equilibrium", True, sp.Dict(theirs), None)
 
+    def against_numbers() -> Check:
+        found = equilibria(model, values or {}, start=start)
+        candidates = [{name: sp.Float(x) for name, x in each.state.items()} for each in found]
+        wrong = _first_difference(theirs, candidates, points[:1], 1e-9, roundings)
+        return replace(right, note="Only the given values were tried.") if wrong is None else wrong
+
+    if numbers and any(roundings.values()):
+        return against_numbers()
+    # A whole state can be put into the equations, which needs no closed form of our own.
     imbalance = None
-    if not as_numbers and (whole := _resolved(model, theirs)):
+    if whole := _resolved(model, theirs):
         system = steady_system(model, {}, origin)[0] if origin else right_sides(model, {})
         if (imbalance := _imbalance(model, system, whole, points)) is None:
-            column = sp.ImmutableMatrix([[*whole.values()]])
-            return Check("The equilibrium", True, column, column)
+            return right
     try:
-        if as_numbers:
-            raise NoClosedForm
-        candidates, relative = closed_form_equilibria(model, start=start), 1e-30
+        candidates = closed_form_equilibria(model, start=start)
+        wrong = _first_difference(theirs, candidates, points, 1e-30, roundings)
     except ModelError as error:
         if imbalance is not None:
-            return replace(imbalance, note=f"At an equilibrium it would be 0. {error}")
-        if not (numbers and isinstance(error, NoClosedForm)):
-            raise
-        candidates = [
-            {name: sp.Float(value) for name, value in found.state.items()}
-            for found in equilibria(model, values or {}, start=start)
-        ]
-        points, relative = points[:1], 1e-9
+            return replace(imbalance, note="At an equilibrium it would be 0.")
+        if numbers and isinstance(error, NoClosedForm):
+            return against_numbers()
+        raise
+    return next(check for check in (wrong, imbalance, right) if check is not None)
 
+
+def _first_difference(
+    printed: Point,
+    candidates: list[dict[str, sp.Expr]],
+    points: list[Point],
+    relative: float,
+    roundings: dict[sp.Symbol, float | None],
+) -> Check | None:
+    """Where `printed` departs from the candidate that is most like it; None if nowhere."""
     outcomes = []
     for candidate in candidates:
         ours = {sp.Symbol(name): value for name, value in candidate.items()}
-        checks = []
         # Show a difference where the equilibrium exists, if that can be done.
-        points = sorted(
+        ordered = sorted(
             points, key=lambda at: any(v.xreplace(at).is_negative for v in ours.values())
         )
-        for state, formula in theirs.items():
-            filled, rounding = formula.xreplace(ours), roundings[state]
-            with suppress(ModelError):  # the printed formula divides by zero at this candidate
+        with suppress(ModelError):  # a printed formula divides by zero at this candidate
+            wrong = []
+            for state, formula in printed.items():
+                filled, rounding = formula.xreplace(ours), roundings[state]
                 check = compare(
-                    f"{state}*", filled, ours[state], points, relative=relative, rounding=rounding
+                    f"{state}*", filled, ours[state], ordered, relative=relative, rounding=rounding
                 )
-                checks.append(replace(check, printed=formula))
-        if len(checks) == len(theirs):
+                wrong += [] if check else [replace(check, printed=formula)]
             # A formula in other states can hold as 0 = 0 at an equilibrium that it is not about.
-            mismatched = sum((theirs[s] == 0) != (ours[s] == 0) for s in theirs)
-            outcomes.append(((mismatched, sum(not check for check in checks)), checks))
+            mismatched = sum((printed[state] == 0) != (ours[state] == 0) for state in printed)
+            outcomes.append(((mismatched, len(wrong)), wrong))
     if not outcomes:
-        if imbalance is not None:
-            return imbalance
         raise ModelError("The model has no non-negative equilibrium to compare with.")
-    checks = min(outcomes, key=lambda outcome: outcome[0])[1]
-    if wrong := [check for check in checks if not check]:
-        others = ", ".join(check.subject for check in wrong[1:])
-        return replace(wrong[0], note=f"Also different: {others}." if others else wrong[0].note)
-    if imbalance is not None:
-        return imbalance
-    row = sp.ImmutableMatrix([[*theirs.values()]])
-    note = "Only the given values were tried." if len(points) == 1 else ""
-    return (
-        replace(checks[0], note=note)
-        if len(checks) == 1
-        else Check("The equilibrium", True, row, row, note=note)
-    )
+    if not (wrong := min(outcomes, key=lambda outcome: outcome[0])[1]):
+        return None
+    others = ", ".join(check.subject for check in wrong[1:])
+    return replace(wrong[0], note=f"Also different: {others}.") if others else wrong[0]
 
 
 def _by_state(model: Model, printed: State | Sequence[Formula] | str) -> dict[str, Formula]:

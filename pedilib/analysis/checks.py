@@ -85,8 +85,9 @@ def check_r0(
     if not check and _shares_threshold(theirs, parts, points):
         return replace(
             check,
-            note="The two pass through 1 together wherever we looked, so the printed formula is "
-            "a valid threshold. It may count generations, or new infections, in another way.",
+            note="The two pass through 1 together wherever we looked, so the printed formula "
+            "appears to be a valid threshold. It may count generations or new infections "
+            "in another way.",
         )
     return check
 

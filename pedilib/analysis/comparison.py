@@ -22,8 +22,8 @@ Value = Callable[[Point], sp.Expr | None]
 class Check:
     """The outcome of checking a printed formula. It is true when the formula is right.
 
-    Otherwise `point` gives values at which the two sides differ. `derived` is None where the
-    right answer has no closed form.
+    Otherwise `point` gives values at which the two sides differ. `derived` may be None: where
+    the right answer has no closed form, or is the printed one.
     """
 
     subject: str
@@ -46,6 +46,8 @@ class Check:
 
     def _repr_markdown_(self) -> str:
         rows = {r"\text{printed}": self.printed}
+        if isinstance(self.printed, sp.Dict):
+            rows = {f"{name_latex(s.name)}^*": formula for s, formula in self.printed.items()}
         if not self and self.derived is not None:
             rows[r"\text{derived}"] = self.derived
         difference = self._difference(lambda name: f"${name_latex(name)}$")

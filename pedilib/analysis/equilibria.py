@@ -24,9 +24,9 @@ from pedilib.analysis.algebra import (
 from pedilib.analysis.limits import within_time
 from pedilib.analysis.roots import solutions
 from pedilib.analysis.search import STARTS, search
-from pedilib.analysis.structure import conservation_laws
+from pedilib.analysis.structure import conservation_laws, symbolic_start
 from pedilib.errors import IncompleteWarning, ModelError, NoClosedForm
-from pedilib.inputs import Numbers, by_name, checked_start, single
+from pedilib.inputs import Numbers, checked_start, single
 from pedilib.model import Formula, Model
 
 MAX_STATES_IN_HIGH_PRECISION = 12
@@ -87,7 +87,7 @@ def closed_form_equilibria(
     Where the model conserves a total, `start` gives it, as in `{"S": "N"}`. In a family of
     equilibria, a free state stands for itself.
     """
-    system, _ = steady_system(model, {}, symbolic_start(model, start))
+    system, _ = steady_system(model, {}, None if start is None else symbolic_start(model, start))
     states = [sp.Symbol(name) for name in model.states]
     found = within_time(
         lambda: [{s.name: tidy(v) for s, v in p.items()} for p in solutions(system, states)],
@@ -95,17 +95,6 @@ def closed_form_equilibria(
     )
     possible = [point for point in found if not any(map(_always_negative, point.values()))]
     return sorted(possible, key=lambda point: [value != 0 for value in point.values()].count(True))
-
-
-def symbolic_start(model: Model, start: Mapping[str, Formula] | None) -> Point | None:
-    """A start whose entries may be formulas in new names; states left out are 0."""
-    if start is None:
-        return None
-    named = by_name(start, model.states, "state", "start")
-    origin = {sp.Symbol(s): model.formula(named.get(s, 0), allow_new=True) for s in model.states}
-    if any(value.has(*origin) for value in origin.values()):
-        raise ModelError("start cannot depend on the states. Use a number or a new name.")
-    return origin
 
 
 def steady_system(

@@ -13,6 +13,7 @@ from pedilib.analysis.disease_free import describe, disease_free_candidates
 from pedilib.analysis.infections import new_infections
 from pedilib.analysis.limits import within_time
 from pedilib.analysis.spectrum import solve_by_blocks, spectral_radius
+from pedilib.analysis.structure import totals_from
 from pedilib.errors import ModelError
 from pedilib.inputs import Numbers, by_name
 from pedilib.model import Formula, Model
@@ -76,11 +77,16 @@ class NextGeneration:
 
 
 def next_generation(
-    model: Model, values: Numbers | None = None, *, disease_free: State | None = None
+    model: Model,
+    values: Numbers | None = None,
+    *,
+    disease_free: State | None = None,
+    start: State | None = None,
 ) -> NextGeneration:
     """F, V and the disease-free state: as formulas, or at `values`.
 
     `disease_free` fills in what the equations leave open, as in `{"S": 1}` or `{"S": "N"}`.
+    Where only a conserved total is open, `start` can give that instead.
     """
     names = model.states + model.parameters
     given = by_name({} if disease_free is None else disease_free, names, "state", "disease_free")
@@ -88,21 +94,31 @@ def next_generation(
     if fixed := {name: given.pop(name) for name in model.parameters if name in given}:
         model = model.substitute(fixed)
     numbers = exact_values(model, values)
-    found = within_time(lambda: _choose(model, numbers, given), "the disease-free state")
+    if start is not None:
+        given = totals_from(model, numbers, start) | given
+    found = _choose(model, numbers, given)
     if values is not None and (unknown := found.F.free_symbols | found.V.free_symbols):
         raise ModelError(f"disease_free uses {min(map(str, unknown))}, which has no value.")
     return found
 
 
 @overload
-def r0(model: Model, values: None = None, *, disease_free: State | None = None) -> sp.Expr: ...
-@overload
-def r0(model: Model, values: Numbers, *, disease_free: State | None = None) -> float: ...
 def r0(
-    model: Model, values: Numbers | None = None, *, disease_free: State | None = None
+    model: Model, values: None = ..., *, disease_free: State | None = ..., start: State | None = ...
+) -> sp.Expr: ...
+@overload
+def r0(
+    model: Model, values: Numbers, *, disease_free: State | None = ..., start: State | None = ...
+) -> float: ...
+def r0(
+    model: Model,
+    values: Numbers | None = None,
+    *,
+    disease_free: State | None = None,
+    start: State | None = None,
 ) -> sp.Expr | float:
     """The basic reproduction number: a factored formula, or a number at `values`."""
-    parts = next_generation(model, values, disease_free=disease_free)
+    parts = next_generation(model, values, disease_free=disease_free, start=start)
     return parts.r0 if values is None else parts.radius_at({})
 
 
@@ -112,9 +128,15 @@ def _choose(model: Model, numbers: Point, given: State) -> NextGeneration:
     births = sp.Matrix(list(rates.values()))
     moves = births - sp.Matrix([model.equations[name] for name in model.infected])
     F, V = (_slopes(vector.xreplace(numbers), infected) for vector in (births, moves))
+    points = within_time(
+        lambda: [
+            _closed(point, F, V, bool(given))
+            for point in disease_free_candidates(model, numbers, given)
+        ],
+        "the disease-free state",
+    )
     options = []
-    for point in disease_free_candidates(model, numbers, given):
-        point = _closed(point, F, V, bool(given))
+    for point in points:
         state = {name: tidy(point[sp.Symbol(name)]) for name in model.states}
         at_point = (tidy(matrix.xreplace(point)) for matrix in (F, V))
         options.append(NextGeneration(model.infected, rates, state, *at_point))
@@ -137,9 +159,17 @@ def _choose(model: Model, numbers: Point, given: State) -> NextGeneration:
 
 
 def _slopes(vector: sp.Matrix, infected: list[sp.Symbol]) -> sp.Matrix:
+    """The Jacobian in the infected states, where they are all zero."""
     cleared = dict.fromkeys(infected, sp.S.Zero)
-    rows = [[rate.diff(x) if rate.has(x) else 0 for x in infected] for rate in vector]
-    return sp.Matrix(rows).xreplace(cleared)
+    slopes = [dict(cleared) for _ in infected]
+    # Term by term, and with no calculus where a term is linear: far quicker on large models.
+    for row, rate in zip(slopes, vector, strict=True):
+        for term in sp.Add.make_args(rate):
+            for x in term.free_symbols & cleared.keys():
+                alone = term.xreplace(cleared | {x: x})
+                ratio = alone / x
+                row[x] += alone.diff(x).xreplace(cleared) if ratio.has(x) else ratio
+    return sp.Matrix([list(row.values()) for row in slopes])
 
 
 def _closed(point: Point, F: sp.Matrix, V: sp.Matrix, partly_given: bool) -> Point:

@@ -1,21 +1,22 @@
 """What a model's equations conserve, and whether they keep every state non-negative."""
 
 import random
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import sympy as sp
 from sympy.polys.matrices import DomainMatrix
 
-from pedilib.analysis.algebra import Point, sample_points, shares_in
+from pedilib.analysis.algebra import Point, right_sides, sample_points, shares_in
 from pedilib.errors import ModelError
 from pedilib.flows import is_complement, terms
-from pedilib.model import Model
+from pedilib.inputs import by_name
+from pedilib.model import Formula, Model
 
 
-def conservation_laws(right_sides: Sequence[sp.Expr]) -> sp.Matrix:
+def conservation_laws(rates: Sequence[sp.Expr]) -> sp.Matrix:
     """Rows of weights whose weighted sum of states never changes, in reduced echelon form."""
-    system = sp.Matrix([list(right_sides)])
+    system = sp.Matrix([list(rates)])
     opaque = system.atoms(sp.Function, sp.Max, sp.Min)
     opaque |= {power for power in system.atoms(sp.Pow) if not power.exp.is_Integer}
     leaves = sorted(opaque | system.free_symbols, key=str)
@@ -27,6 +28,26 @@ def conservation_laws(right_sides: Sequence[sp.Expr]) -> sp.Matrix:
     ]
     samples = DomainMatrix.from_Matrix(sp.Matrix.vstack(*rows)).to_field()
     return samples.nullspace().rref()[0].to_Matrix()
+
+
+def symbolic_start(model: Model, start: Mapping[str, Formula]) -> Point:
+    """A start whose entries may be formulas in new names; states left out are 0."""
+    named = by_name(start, model.states, "state", "start")
+    origin = {sp.Symbol(s): model.formula(named.get(s, 0), allow_new=True) for s in model.states}
+    if any(value.has(*origin) for value in origin.values()):
+        raise ModelError("start cannot depend on the states. Use a number or a new name.")
+    return origin
+
+
+def totals_from(model: Model, numbers: Point, start: Mapping[str, Formula]) -> dict[str, sp.Expr]:
+    """Each total that `start` fixes, solved for an uninfected state: S = 1 - I - R, say."""
+    origin = symbolic_start(model, start)
+    solved: dict[str, sp.Expr] = {}
+    for total in conservation_laws(right_sides(model, numbers)) * sp.Matrix(list(origin)):
+        taken = {*model.infected, *solved}
+        if state := next((s for s in origin if total.has(s) and s.name not in taken), None):
+            solved[state.name] = state + (total.xreplace(origin) - total) / total.coeff(state)
+    return solved
 
 
 @dataclass(frozen=True)

@@ -42,7 +42,7 @@ def draw_diagram(
         raise ModelError("positions must give every state a place of its own.")
     places = {state: complex(STEP_X * x, STEP_Y * y) for state, (x, y) in grid.items()}
     own_figure = ax is None
-    ax = ax or plt.subplots(layout="constrained")[1]
+    ax = ax or plt.figure(layout="none").add_axes((0, 0, 1, 1))
     for state, place in places.items():
         _box(ax, state, place)
     drawn: list[Array] = []

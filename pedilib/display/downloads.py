@@ -48,7 +48,7 @@ def figure_csv(figure: Figure) -> str:
     """The curves, bars and colour meshes of a figure, one point to a row."""
     plots = [ax for ax in figure.axes if ax.get_label() != "<colorbar>"]
     rows = [
-        (_plain(ax.get_title("left")) or str(index), _plain(series), *point)
+        (_plain(ax.get_title("left") or ax.get_title()) or str(index), _plain(series), *point)
         for index, ax in enumerate(plots, start=1)
         for series, point in _points(ax)
     ]

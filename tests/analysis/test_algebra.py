@@ -1,0 +1,45 @@
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+import sympy as sp
+
+import pedilib as pl
+from pedilib.analysis import limits
+
+a, b, p = sp.symbols("a b p")
+
+
+@pytest.mark.parametrize(
+    ("formula", "expected"),
+    [
+        (a - a * p, "a*(1 - p)"),
+        ((a * p - a) / (-a - b), "a*(1 - p)/(a + b)"),
+        (a - a * p + b * p, "a*(1 - p) + b*p"),
+        (a / b + 1, "(a + b)/b"),
+        (-a * b - a, "-a*(b + 1)"),
+    ],
+)
+def test_tidy(formula, expected):
+    assert str(pl.tidy(formula)) == expected
+
+
+def test_evaluate_broadcasts_and_refuses_what_is_undefined():
+    assert pl.evaluate(a / b, {"a": np.array([1, 2]), "b": 4}).tolist() == [0.25, 0.5]
+    with pytest.raises(pl.ModelError, match="not a finite"):
+        pl.evaluate(a / b, {"a": 1, "b": 0})
+    with pytest.raises(pl.ModelError, match="missing b"):
+        pl.evaluate(a / b, {"a": 1})
+
+
+def test_endless_work_is_stopped_in_any_thread(monkeypatch):
+    def endless():
+        while True:
+            pass
+
+    monkeypatch.setattr(limits, "SYMBOLIC_SECONDS", 0.05)
+    with pytest.raises(pl.NoClosedForm, match="for this"):
+        limits.within_time(endless, "this")
+    with ThreadPoolExecutor() as pool, pytest.raises(pl.NoClosedForm):
+        pool.submit(limits.within_time, endless, "this").result()
+    assert limits.within_time(lambda: 3, "that") == 3

@@ -1,0 +1,137 @@
+import pytest
+import sympy as sp
+
+import pedilib as pl
+
+VALUES = {"mu": 0.01, "beta": 0.5, "gamma": 0.2}
+
+
+@pytest.mark.parametrize(
+    "printed", ["beta/(gamma + mu)", "R_0 = β/(μ+γ)", r"\frac{\beta}{\mu+\gamma}", "βS/(γ+μ)"]
+)
+def test_a_right_r0_in_any_spelling(sir, printed):
+    assert pl.check_r0(sir, printed)
+
+
+def test_a_wrong_r0_shows_the_right_one_and_where_they_differ(sir):
+    check = pl.check_r0(sir, "beta/gamma", VALUES)
+    assert not check
+    assert check.derived == sir.formula("beta/(gamma + mu)")
+    assert check.point == VALUES
+    assert (check.printed_value, check.derived_value) == pytest.approx((2.5, 0.5 / 0.21))
+    assert "2.5" in str(check) and "2.381" in check._repr_markdown_()
+    assert "threshold" not in check.note
+
+
+def test_agreement_at_the_given_values_is_not_enough(sir):
+    check = pl.check_r0(sir, "beta/(2*gamma)", {"mu": 0.2, "beta": 0.5, "gamma": 0.2})
+    assert not check
+    assert check.point["mu"] != check.point["gamma"]
+    assert "agree at some values" in check.note
+
+
+def test_the_smallest_slip_is_found(sir):
+    assert not pl.check_r0(sir, "beta/(gamma + mu) + 1e-15")
+
+
+def test_another_convention_is_told_from_a_mistake(host_and_vector):
+    assert "valid threshold" in pl.check_r0(host_and_vector, "a*b/(nu*(gamma + mu))").note
+    assert "threshold" not in pl.check_r0(host_and_vector, "a*b/(nu*gamma)").note
+
+
+def test_a_printed_number_is_held_to_its_own_digits(sir):
+    assert pl.check_r0(sir, "R0 = 2.38", VALUES)
+    assert pl.check_r0(sir, "2.4", VALUES)
+    assert not pl.check_r0(sir, "2.40", VALUES)
+
+
+def test_r0_is_checked_even_without_a_closed_form(groups):
+    check = pl.check_r0(groups(3), "(b_00x00 + b_01x01 + b_02x02)/(gamma + mu)")
+    assert not check and check.derived is None
+    assert check.derived_value == pytest.approx(pl.r0(groups(3), check.point))
+
+
+def test_a_misspelt_name_is_an_error_and_not_a_verdict(sir):
+    with pytest.raises(pl.ModelError, match="gamma"):
+        pl.check_r0(sir, "beta/(gama + mu)")
+
+
+@pytest.mark.parametrize(
+    "printed",
+    [
+        "(1, 0, 0)",
+        "E_0 = [1, 0, 0]",
+        (1, 0, 0),
+        {"S": "1/R0", "I": "mu*(R0 - 1)/beta", "R": "gamma*I/mu"},
+        {"I": "mu*(1 - S)/(gamma + mu)"},
+        {"S": "(gamma + mu)/beta"},
+    ],
+)
+def test_right_equilibria(sir, printed):
+    assert pl.check_equilibrium(sir, printed)
+
+
+@pytest.mark.parametrize(
+    ("printed", "state", "right"),
+    [
+        ({"S": "1/R0", "I": "mu*(R0 - 1)/gamma", "R": "gamma*I/mu"}, "I*", "mu*(R0 - 1)/beta"),
+        ({"R": "beta*I/mu"}, "R*", "gamma*(R0 - 1)/beta"),
+        ("(1/mu, 0, 0)", "S*", "1"),
+    ],
+)
+def test_a_wrong_equilibrium_names_its_wrong_state(sir, printed, state, right):
+    check = pl.check_equilibrium(sir, printed, VALUES)
+    assert (check.right, check.subject) == (False, state)
+    assert pl.check_formula(sir, right, check.derived)
+
+
+def test_equilibria_printed_as_numbers(sir):
+    assert pl.check_equilibrium(sir, "(0.42, 0.0276, 0.552)", VALUES)
+    assert not pl.check_equilibrium(sir, "(0.42, 0.0286, 0.552)", VALUES)
+
+
+def test_equilibria_with_a_conserved_total(closed_sirs):
+    right = {"S": "gamma/beta", "I": "w*(N - gamma/beta)/(w + gamma)", "R": "gamma*I/w"}
+    assert pl.check_equilibrium(closed_sirs, right, start={"S": "N"})
+    wrong = right | {"I": "N - gamma/beta"}
+    assert pl.check_equilibrium(closed_sirs, wrong, start={"S": "N"}).subject == "I*"
+
+
+def test_without_a_closed_form_the_imbalance_is_shown():
+    ricker = pl.Model.from_equations("x' = r*x*exp(-x) - m*x")
+    assert pl.check_equilibrium(ricker, {"x": "log(r/m)"})
+    check = pl.check_equilibrium(ricker, {"x": "r/m"})
+    assert not check and check.derived_value == 0
+
+
+def test_a_list_of_the_wrong_length_is_refused(sir):
+    with pytest.raises(pl.ModelError, match="2 entries"):
+        pl.check_equilibrium(sir, "(1, 0)")
+
+
+def test_eigenvalues(sir):
+    assert pl.check_eigenvalue(sir, "-mu")
+    assert pl.check_eigenvalue(sir, "(gamma + mu)*(R0 - 1)")
+    assert pl.check_eigenvalue(sir, "0.29", VALUES)
+    check = pl.check_eigenvalue(sir, "-(beta + gamma + mu)", VALUES)
+    assert not check
+    assert check.derived == sir.formula("beta - gamma - mu")
+    assert (check.printed_value, check.derived_value) == pytest.approx((-0.71, 0.29))
+
+
+def test_complex_eigenvalues_at_a_given_state(sir):
+    endemic = pl.closed_form_equilibria(sir)[1]
+    root = "(-mu*R0 + sqrt((mu*R0)^2 - 4*mu*(gamma + mu)*(R0 - 1)))/2"
+    assert pl.check_eigenvalue(sir, root, at=endemic)
+    assert not pl.check_eigenvalue(sir, root.replace("4", "2"), at=endemic)
+
+
+def test_closed_form_eigenvalues():
+    a, b = sp.symbols("a b")
+    found = pl.closed_form_eigenvalues(sp.Matrix([[-a, b, 1], [a, -b, 0], [0, 0, -a]]))
+    assert sorted(map(str, found)) == ["-a", "-a - b", "0"]
+
+
+def test_formulas_that_differ_only_far_from_one(sir):
+    assert pl.check_formula(sir, "beta^2 - mu^2", "(beta - mu)*(beta + mu)")
+    assert not pl.check_formula(sir, "min(beta, 2)", "beta")
