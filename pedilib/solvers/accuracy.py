@@ -17,7 +17,7 @@ QUICK = Floors(empty=1e-8, occupied=FLOOR)
 # The later ones serve where a kink or rounding noise at 0 defeats relative control.
 LADDER = (Floors(FLOOR, FLOOR), Floors(1e-6, FLOOR), Floors(1e-6, 1e-6))
 FIRST_TOLERANCE = 1e-3  # times rtol
-TIGHTEST_TOLERANCE = 5e-14
+TIGHTEST_TOLERANCE = 1e-13
 # Within both limits, the error stayed under 1,000 times the tolerance on decay, growth,
 # epidemics, predator-prey cycles, starts near a threshold and the approach to a blow-up.
 TRUSTED_STEPS = 700
@@ -25,50 +25,40 @@ TRUSTED_SPEED_UP = 30
 
 
 def accurate_curves(system: System, problem: Problem, rtol: float) -> Array:
-    """Curves within `rtol`. A short, calm pass is trusted; any other must be confirmed."""
+    """Curves within `rtol`, or `SolveFailed`."""
     tolerance = min(rtol, 1e-3) * FIRST_TOLERANCE
-    rough = None
     with suppress(SolveFailed):
-        rough = first = solve(system, problem, tolerance, QUICK)
+        first = solve(system, problem, tolerance, QUICK)
         if not ((abs(first.curves) < first.floors) & (first.curves != 0)).any():
-            if first.steps <= TRUSTED_STEPS and first.speed_up <= TRUSTED_SPEED_UP:
-                return first.curves
-            # A looser pass is the cheapest witness.
-            if _error(solve(system, problem, 100 * tolerance, QUICK), first).max() <= rtol:
-                return first.curves
+            return _confirmed(system, problem, rtol, QUICK, first)
     # A stack that fails is better solved member by member than with higher floors.
     *hopeful, last = LADDER[:1] if problem.shape else LADDER
     for floors in hopeful:
         with suppress(SolveFailed):
-            return _tightened(system, problem, rtol, tolerance, floors, rough)
-    return _tightened(system, problem, rtol, tolerance, last, rough)
+            first = solve(system, problem, tolerance, floors)
+            return _confirmed(system, problem, rtol, floors, first)
+    return _confirmed(system, problem, rtol, last, solve(system, problem, tolerance, last))
 
 
-def _tightened(
-    system: System,
-    problem: Problem,
-    rtol: float,
-    tolerance: float,
-    floors: Floors,
-    rough: Pass | None,
-) -> Array:
-    """Tighten the tolerance until two passes agree."""
-    rough = rough or solve(system, problem, 100 * tolerance, floors)
-    while True:
-        tolerance = max(rough.tolerance / 100, TIGHTEST_TOLERANCE)
-        fine = solve(system, problem, tolerance, floors)
+def _confirmed(system: System, problem: Problem, rtol: float, floors: Floors, fine: Pass) -> Array:
+    """A short, calm pass is trusted. Any other is tightened until two passes agree."""
+    error = np.zeros(1)
+    if fine.steps > TRUSTED_STEPS or fine.speed_up > TRUSTED_SPEED_UP:
+        error = np.full(1, np.inf)
+        # A looser pass is the cheapest witness.
+        with suppress(SolveFailed):
+            error = _error(solve(system, problem, 100 * fine.tolerance, floors), fine)
+    while error.max() > rtol and fine.tolerance > 2 * TIGHTEST_TOLERANCE:
+        tighter = max(fine.tolerance / 100, TIGHTEST_TOLERANCE)
+        rough, fine = fine, solve(system, problem, tighter, floors)
         error = _error(rough, fine)
-        if error.max() <= rtol:
-            break
-        if tolerance == TIGHTEST_TOLERANCE:
-            warnings.warn(
-                f"From t = {problem.times[np.argmax(error > rtol)]:g} the solution is too sensitive"
-                f" to confirm to rtol = {rtol:g}; its relative error may reach {error.max():.0e}.",
-                IncompleteWarning,
-                stacklevel=5 if problem.shape else 4,
-            )
-            break
-        rough = fine
+    if error.max() > rtol:
+        warnings.warn(
+            f"From t = {problem.times[np.argmax(error > rtol)]:g} the solution is too sensitive"
+            f" to confirm to rtol = {rtol:g}; its relative error may reach {error.max():.0e}.",
+            IncompleteWarning,
+            stacklevel=5 if problem.shape else 4,
+        )
     noise = (fine.curves < 0) & (fine.curves > -rtol * fine.floors)
     return np.where(noise, 0.0, fine.curves)
 

@@ -41,8 +41,8 @@ def simulate(
     Each value has a relative error within `rtol`, down to a floor of 1e-100 of the largest
     start; below the floor the error is within `rtol` times the floor. Where a kink or rounding
     noise at 0 puts that out of reach, the floor is 1e-6 of the largest start. A state that turns
-    negative is returned as it is, with an error relative to its greatest size. Long runs are
-    solved again more tightly, and an `IncompleteWarning` says if that does not confirm them.
+    negative is returned as it is, with an error relative to its greatest size. Long or
+    sensitive runs are checked by solving again; an `IncompleteWarning` says if that fails.
     """
     if not isinstance(rtol, float | Real) or not 1e-10 <= rtol < 1:
         raise ModelError(f"rtol must be a number from 1e-10 to below 1, not {rtol!r}.")
