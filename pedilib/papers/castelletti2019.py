@@ -1,5 +1,7 @@
 """Castelletti and Barbarossa (2019), arXiv:1909.12138: the lice on one head, by life stage."""
 
+import sympy as sp
+
 from pedilib.model import Model
 
 # Eq. 13 without treatment. Only what mating does to the males differs between the two models.
@@ -77,3 +79,55 @@ MEANINGS = {
 START = {"W": 4, "M": 4}
 EGGS = ("U",)
 LIVE = ("N", "W", "M", "W_B")
+
+# Section 3, as printed. A formula may use the states, and the constants before it.
+CONSTANTS = {
+    "R_W": "(1 - xi)*r*omega*eta*b_1*rho/(xi*(mu_0 + eta)*(omega + mu_N)*(mu_B + vartheta_alpha))",
+    "R_M": "(1 - xi)*((1 - r)*omega*eta*b_1 + vartheta_alpha*(mu_0 + eta)*(omega + mu_N))"
+    "/((mu_0 + eta)*(omega + mu_N)*(mu_B + vartheta_alpha))",
+    "M_1": "mu_1/(rho*(R_M - 1))",
+    # Eq. 22
+    "kappa_1": "1 - xi",
+    "kappa_2": "vartheta_alpha + mu_B",
+    "kappa_3": "mu_0 + eta",
+    "kappa_4": "(1 - r)*omega",
+    "kappa_5": "r*omega",
+    "kappa_6": "omega + mu_N",
+    "kappa_7": "eta*b_1",
+    # Below Eq. 23
+    "phi_1": "kappa_2 + mu_1 + xi*W + rho*M",
+    "phi_0": "(vartheta_alpha*xi + mu_B)*rho*M + kappa_2*(mu_1 + xi*W)",
+    "chi_1": "kappa_1*kappa_7*rho*(kappa_4*M + kappa_5*W)",
+    "chi_0": "mu_1*chi_1",
+    # Eq. 24
+    "phi_a": "xi*(R_W - 1)*(M_1 + beta_W/(rho*(R_M - 1)))",
+    "phi_b": "alpha_M - (alpha_W*xi*(R_W - 1) + (mu_1 + beta_M)*(beta_W + M_1*rho*(R_M - 1)))"
+    "/(rho*(R_M - 1))",
+    "phi_c": "alpha_W*(mu_1 + beta_M)/(rho*(R_M - 1))",
+    "Delta": "phi_b^2 - 4*phi_a*phi_c",
+    "R_hat": "(beta_W/alpha_W)*(sqrt(Delta) - phi_b)/(2*phi_a)",
+}
+
+# Eq. 14.
+P_1 = {
+    "U": "b_1*W_B/(mu_0 + eta)",
+    "N": "eta*U/(omega + mu_N)",
+    "W": "mu_1/(xi*(R_W - 1))",
+    "M": "M_1",
+    "W_B": "mu_1^2*(1 - xi)/((R_M - 1)*(R_W - 1)*(mu_B + vartheta_alpha))",
+}
+
+FORMULAS = {
+    "Eq. 21": "(1 - xi)*rho*M*W/(mu_B + vartheta_alpha)",
+    "Eq. 23": "chi_0 + chi_1*lambda"
+    " - (kappa_3 + lambda)*(kappa_6 + lambda)*(mu_1 + lambda)*(lambda^2 + lambda*phi_1 + phi_0)",
+    "f(0)": "mu_1^2*kappa_2*kappa_3*kappa_6",
+    "Eq. 25": "M_1 + beta_W/(rho*(R_M - 1)) - alpha_W/(rho*(R_M - 1)*W)",
+}
+
+
+def written_out(formula: str) -> sp.Expr:
+    """A formula in the paper's constants, written in the parameters of Eq. 13."""
+    result = PRINTED.formula(formula, allow_new=True)
+    used = [symbol for symbol in result.free_symbols if symbol.name in CONSTANTS]
+    return result.xreplace({symbol: written_out(CONSTANTS[symbol.name]) for symbol in used})

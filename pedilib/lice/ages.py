@@ -1,0 +1,131 @@
+"""Lice by age and sex, with pairs and transfer: Eqs. 1-7 of Castelletti and Barbarossa (2019).
+
+Age advances with time, so cohorts one step wide move along the characteristics exactly. Half a
+step of births, deaths and mating comes before each move, and half after (Strang splitting).
+Pairs split at a rate that ignores age, so their two marginals close the system: `p_w` counts
+pairs by the female's age, and `p_m` by the male's.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pedilib.errors import ModelError
+from pedilib.inputs import Array, Numbers, non_negative, single
+from pedilib.lice.age_rates import checked_densities, checked_rates
+from pedilib.solvers.run import Run
+
+STATES = ("w", "m", "w_B", "p_w", "p_m")
+MAX_WORK = 20_000_000  # cohorts times steps, or cohorts times output times
+MAX_EVENTS = 100  # for one louse in one step
+
+
+class AgeRun(Run):
+    """Densities in lice per day of age: `run["w"]` has the shape (ages, times)."""
+
+    def __init__(self, times: Array, ages: Array, densities: Array) -> None:
+        super().__init__(times, STATES, densities)
+        self.ages = ages
+
+    def count(self, *names: str, ages: tuple[float, float] = (0, math.inf)) -> Array:
+        """The number of lice in the named states between two `ages`, at each time."""
+        if not 0 <= ages[0] <= ages[1]:
+            raise ModelError(f"ages must be (youngest, oldest), not {ages}.")
+        step = 2 * self.ages[0]
+        younger, older = (np.clip(age - self.ages + step / 2, 0, step) for age in ages)
+        return (older - younger) @ self.total(*names)
+
+
+def simulate_ages(
+    rates: Numbers, start: Numbers, times: ArrayLike, *, step: float = 0.1, oldest: float = 60
+) -> AgeRun:
+    """Solve from the densities in `start`: functions of age for any of `w`, `m` and `w_B`.
+
+    `rates` holds the numbers `r`, `xi`, `sigma` and `vartheta_alpha`, and these, each a number
+    or a function of (time, ages): laying `b`; deaths `mu_w`, `mu_m`, `mu_B`; `rho_w` and `rho_m`,
+    whose product at the ages of a female and a male is their mating rate; and, if wanted,
+    emigration `beta_w`, `beta_m` and the densities of arrivals `alpha_w`, `alpha_m`.
+
+    No louse starts or arrives older than `oldest`. `times` lie whole steps apart. The error
+    falls as `step` squared if inputs jump only at whole steps. It is not controlled: halve the
+    step to see it. Counts of single females and pairs need a step shorter than their waits.
+    """
+    sizes = single({"step": non_negative(step, "step"), "oldest": non_negative(oldest, "oldest")})
+    if 0 in sizes.values():
+        raise ModelError("step and oldest must be positive.")
+    grid = _checked_times(times, step, oldest)
+    marks = np.rint((grid - grid[0]) / step).astype(int)
+    # Room for the oldest louse to age to the end, so that none falls off the grid.
+    ages = step * (np.arange(math.ceil(oldest / step) + marks[-1] + 1) + 0.5)
+    lice = step * checked_densities(start, STATES, ages, oldest)
+    # One more cohort in front gathers the eggs of the first half step, at the youngest's rates.
+    rates_at = checked_rates(rates, np.append(ages[0], ages), oldest)
+    lice = np.pad(lice, ((0, 0), (1, 0)))
+    densities = np.empty((len(STATES), len(ages), len(grid)))
+    for index in range(marks[-1] + 1):
+        densities[:, :, marks == index] = lice[:, 1:, None] / step
+        if index < marks[-1]:
+            time = grid[0] + (index + 0.5) * step
+            now = rates_at(time)
+            for name in ("alpha_w", "alpha_m"):
+                now[name] = step * np.append(0, now[name][1:])
+            lice = _live(lice, now, step / 2, 0, time)
+            lice = np.hstack([np.zeros((len(STATES), 1)), lice[:, :-1]])
+            lice = _live(lice, now, step / 2, 1, time)
+    return AgeRun(grid, ages, densities)
+
+
+def _checked_times(times: ArrayLike, step: float, oldest: float) -> Array:
+    grid = np.asarray(non_negative(times, "times"))
+    if grid.ndim != 1 or len(grid) < 2 or (np.diff(grid) < 0).any():
+        raise ModelError("times must be two or more times in order; the first is the start.")
+    steps = (grid - grid[0]) / step
+    if max(steps[-1], len(grid)) > MAX_WORK / (oldest / step + steps[-1]):
+        raise ModelError(f"Cohorts times steps would pass {MAX_WORK:,}. Take a longer step.")
+    if np.abs(steps - np.rint(steps)).max() > 1e-6:
+        raise ModelError(f"times must lie whole steps of {step:g} apart.")
+    return grid
+
+
+def _live(lice: Array, rates: dict[str, Any], span: float, newborn: int, time: float) -> Array:
+    """All but ageing, by Shu and Osher's third-order method, which keeps cohorts non-negative."""
+    while span > 0:
+        slopes, fastest = _slopes(lice, rates, newborn)
+        if not fastest * span <= MAX_EVENTS / 2:
+            raise ModelError(
+                f"At t = {time:g} a louse changes state {fastest:.3g} times a day, too fast for "
+                "this step. Take a shorter step, or stop earlier."
+            )
+        short = span / max(1, math.ceil(2 * fastest * span))
+        first = lice + short * slopes
+        second = (3 * lice + first + short * _slopes(first, rates, newborn)[0]) / 4
+        lice = (lice + 2 * (second + short * _slopes(second, rates, newborn)[0])) / 3
+        span -= short
+        if not lice.min() >= 0:
+            raise ModelError(f"At t = {time:g} the colony changes too fast. Take a shorter step.")
+    return lice
+
+
+def _slopes(lice: Array, rates: dict[str, Any], newborn: int) -> tuple[Array, float]:
+    """The rates of change of every cohort, and the fastest rate at which a louse leaves a state."""
+    w, m, w_B, p_w, p_m = lice
+    female_mates = rates["rho_w"] * (rates["rho_m"] @ m)
+    male_mates = rates["rho_m"] * (rates["rho_w"] @ w)
+    parting, returning = (1 - rates["xi"]) * rates["sigma"], rates["vartheta_alpha"]
+    losses = np.full(lice.shape, rates["sigma"])
+    losses[0] = rates["mu_w"] + rates["beta_w"] + female_mates
+    losses[1] = rates["mu_m"] + rates["beta_m"] + male_mates
+    losses[2] = rates["mu_B"] + returning
+    gains = np.array(
+        [
+            returning * w_B + rates["alpha_w"],
+            parting * p_m + rates["alpha_m"],
+            parting * p_w,
+            female_mates * w,
+            male_mates * m,
+        ]
+    )
+    gains[:2, newborn] += (rates["b"] @ w_B) * np.array([1 - rates["r"], rates["r"]])
+    return gains - losses * lice, losses.max()
