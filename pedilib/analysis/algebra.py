@@ -122,19 +122,23 @@ def tidy(formula: Any) -> Any:
 
 def _without_minus(polynomial: sp.Expr) -> sp.Expr | None:
     """The polynomial as positive terms and multiples of `1 - p`, if it can be so written."""
-    if sign_of(polynomial):
-        return polynomial if sign_of(polynomial) > 0 else None
-    if not polynomial.is_polynomial():
-        return None
-    for share in sorted(polynomial.free_symbols, key=str):
-        if sp.degree(polynomial, share) == 1:
-            at_zero, at_one = (sp.expand(polynomial.xreplace({share: end})) for end in (0, 1))
-            if sign_of(at_zero) > 0 and (at_one == 0 or sign_of(at_one) > 0):
-                slope = sp.expand(at_one - at_zero)
-                falls = -sp.Add(*(t for t in sp.Add.make_args(slope) if sign_of(t) < 0))
-                rest = sp.expand(polynomial - falls * (1 - share))
-                return sp.factor(falls) * (1 - share) + sp.factor(rest)
-    return None
+    ordered = polynomial.as_ordered_terms()
+    rests = {term: sp.S.One for term in ordered if sign_of(term) > 0}
+    for loss in (-term for term in ordered if sign_of(term) < 0):
+        shares = {term: loss / term for term in rests}
+        wholes = [
+            term
+            for term, share in shares.items()
+            if all(factor.is_Symbol for factor in sp.Mul.make_args(share))
+        ]
+        if not wholes:
+            return None
+        whole = min(wholes, key=lambda term: (sp.count_ops(shares[term]), rests[term] != 1))
+        rests[whole] -= shares[whole]
+    if set(rests.values()) == {sp.S.One}:
+        return polynomial
+    groups = {rest: [term for term in rests if rests[term] == rest] for rest in rests.values()}
+    return sp.Add(*(sp.factor(sp.Add(*group)) * rest for rest, group in groups.items()))
 
 
 def _size(formula: sp.Expr) -> tuple[int, int]:

@@ -26,8 +26,14 @@ def disease_free_candidates(
         if rate.has(sp.nan, sp.zoo):
             raise ModelError(f"{state}' divides by zero when nobody is infected.")
         if state in cleared and sp.cancel(rate) != 0:
+            feeders = sorted(other.name for other in rates if rate.has(other))
             raise ModelError(
-                f"There is no disease-free state: with nobody infected, {state}' = {rate}."
+                f"With nobody infected, {state}' = {rate}, so the method has no disease-free state."
+                + (
+                    f" If {feeders[0]} carries the infection, add it to infected."
+                    if feeders
+                    else ""
+                )
             )
     healthy = {state: rate for state, rate in rates.items() if state not in cleared}
     wanted = {

@@ -124,7 +124,8 @@ def _isolated(points: list[Point]) -> list[Point]:
                     fixed = ", ".join(f"{s} = {v}" for s, v in point.items() if s != v)
                     raise ModelError(
                         f"The equilibria form a family, not a list: {fixed or 'every state'}, "
-                        f"for any {', '.join(sorted(map(str, free)))}."
+                        f"for any {', '.join(sorted(map(str, free)))}. If a state only keeps a "
+                        "count, such as deaths so far, leave its equation out."
                     )
             raise NoClosedForm("A family of solutions may touch the non-negative cone.")
         noise = max(abs(value) for value in point.values()) * 10.0 ** (15 - DIGITS)

@@ -19,18 +19,23 @@ def new_infections(model: Model) -> dict[str, sp.Expr]:
     rates = dict.fromkeys(model.infected, sp.S.Zero)
     if model.new_infections is not None:
         return rates | dict(model.new_infections)
+    doubtful = dict(rates)
     for flow in model.flows:
         change = {state: count for state, count in flow.change.items() if state in rates}
         if sum(change.values()) > 0:
-            if min(change.values()) < 0 or _has_no_known_origin(model, flow):
-                state = max(change, key=lambda name: change[name])
-                raise ModelError(
-                    f"The term {to_text(flow.rate)} feeds {state}, and it could be a new infection "
-                    "or a move between infected compartments. Give the model every new infection, "
-                    f"as in new_infections={{{state!r}: {to_text(flow.rate)!r}}}."
-                )
+            in_doubt = min(change.values()) < 0 or _has_no_known_origin(model, flow)
             for state, count in change.items():
-                rates[state] += count * flow.rate
+                (doubtful if in_doubt else rates)[state] += max(count, 0) * flow.rate
+    if any(doubtful.values()):
+        choices = (rates, {state: rates[state] + doubtful[state] for state in rates})
+        options = [{s: to_text(r) for s, r in choice.items() if r != 0} for choice in choices]
+        feeds = " and ".join(f"{to_text(r)} into {s}" for s, r in doubtful.items() if r != 0)
+        raise ModelError(
+            f"The flow {feeds} could be a new infection, or a move between infected compartments. "
+            "Say which by giving the model "
+            + " or ".join(f"new_infections={option}" for option in options if option)
+            + "."
+        )
     if not any(rates.values()):
         raise ModelError(
             f"Nothing flows into {', '.join(model.infected)} from outside. Check infected, or "

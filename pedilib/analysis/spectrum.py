@@ -46,7 +46,7 @@ def spectral_radius(K: sp.Matrix) -> sp.Expr:
 
 def _block_radius(K: sp.Matrix) -> sp.Expr:
     if K.rows == 1:
-        return tidy(K[0, 0])
+        return _readable(K[0, 0])
     # Which coefficients of the characteristic polynomial vanish shows at one generic point.
     sample = K.xreplace(next(sample_points(K.free_symbols, 1, digits=12)))
     sample = sample.applyfunc(lambda entry: sp.Rational(entry.evalf(DIGITS)))
@@ -57,7 +57,7 @@ def _block_radius(K: sp.Matrix) -> sp.Expr:
         return sp.S.Zero
     period = gcd(*orders)  # 2 for host and vector: it takes two steps to come back
     if orders[-1] == period:
-        return tidy((K**period).trace() / period) ** sp.Rational(1, period)
+        return _readable((K**period).trace() / period) ** sp.Rational(1, period)
     for exact, sampled in ((K, sample), (K.T, sample.T)):
         sums = [sum(row) for row in sampled.tolist()]
         if max(sums) - min(sums) < noise:
@@ -68,6 +68,12 @@ def _block_radius(K: sp.Matrix) -> sp.Expr:
         f"R0 has no closed form here: it is the largest root of a polynomial of degree "
         f"{orders[-1] // period}, and the limit is 2. Give values to get the number."
     )
+
+
+def _readable(formula: sp.Expr) -> sp.Expr:
+    """Factored, unless that multiplies a sum over routes of infection into something far longer."""
+    factored, by_route = tidy(formula), sp.factor_terms(formula)
+    return by_route if sp.count_ops(factored) > 20 + sp.count_ops(by_route) else factored
 
 
 def _larger_of_two(M: sp.Matrix, repeats: int) -> sp.Expr:

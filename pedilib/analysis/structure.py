@@ -63,10 +63,10 @@ class Boundary:
 def boundaries(model: Model) -> list[Boundary]:
     """Test each face of the non-negative cone, which is invariant if no rate points outward.
 
-    Parameters are non-negative, and what appears as `1 - p` or `N - I` is too.
+    Parameters are non-negative, and so is a factor such as `1 - p` in them.
     """
     states = [sp.Symbol(name) for name in model.states]
-    shares = shares_in(model.equations.values())
+    shares = shares_in(model.equations.values()) - set(states)
     results = []
     for state, right_side in zip(states, model.equations.values(), strict=True):
         rate = right_side.xreplace({state: sp.S.Zero})
@@ -94,6 +94,7 @@ def stays_non_negative(model: Model) -> bool:
 def _never_negative(term: sp.Expr, states: Sequence[sp.Symbol]) -> bool:
     positive = {symbol: sp.Dummy(positive=True) for symbol in term.free_symbols}
     return all(
-        is_complement(factor, states) or factor.xreplace(positive).is_nonnegative
+        (is_complement(factor, states) and not factor.has(*states))
+        or factor.xreplace(positive).is_nonnegative
         for factor in sp.Mul.make_args(term)
     )

@@ -16,6 +16,7 @@ a, b, p = sp.symbols("a b p")
         (a - a * p, "a*(1 - p)"),
         ((a * p - a) / (-a - b), "a*(1 - p)/(a + b)"),
         (a - a * p + b * p, "a*(1 - p) + b*p"),
+        (a - a * p + b - b * p + a * b, "a*b + (1 - p)*(a + b)"),
         (a / b + 1, "(a + b)/b"),
         (-a * b - a, "-a*(b + 1)"),
     ],

@@ -135,7 +135,7 @@ def test_a_split_infection_is_new_in_both_compartments():
 
 def test_shedding_is_in_doubt_until_stated():
     cholera = "S' = m - b*S*W - m*S\nI' = b*S*W - g*I\nW' = xi*I - d*W"
-    with pytest.raises(pl.ModelError, match="xi.*new_infections"):
+    with pytest.raises(pl.ModelError, match=r"\{'I': 'S\*W\*b'\} or .*'W': 'I\*xi'"):
         pl.r0(model(cholera, "I W"))
     assert_r0(model(cholera, "I W", new_infections={"I": "b*S*W"}), "b*xi/(g*d)")
 

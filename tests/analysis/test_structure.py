@@ -55,6 +55,7 @@ def test_positivity():
 
     assert stays("x' = (1 - p)*y - x\ny' = p*x - y")
     assert not stays("x' = a - h - x")
+    assert not stays("x' = a*(1 - y) - x\ny' = b - y")
     assert not stays("S' = m - b*I\nI' = b*I - g*I")
     with pytest.raises(pl.ModelError, match="could not be decided"):
         stays("x' = 1 - 2*y + y^2\ny' = -y")
