@@ -1,0 +1,56 @@
+"""Eggs and live lice under a schedule, and maps of the applications needed."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import ListedColormap
+from matplotlib.patches import Patch
+
+from pedilib.display.colours import BLUE, RED
+from pedilib.display.figures import panels
+from pedilib.inputs import Array
+from pedilib.lice.colony import Course
+
+_TICKS = (0, 2, 10, 50, 200, 1000, 10_000, 100_000)
+_NEEDED = {"0": "#FFFFCC", "1": "#FED350", "2": "#FD8D3C", "3": "#E31A1C", "4 or more": "#670019"}
+
+
+def count_axis(ax: Axes, top: float) -> None:
+    """A vertical scale that is linear near 0 and logarithmic above, so that both ends show."""
+    ax.set_yscale("asinh", linear_width=1)
+    ticks = [tick for tick in _TICKS if tick <= top]
+    ax.set_yticks(ticks, [f"{tick:,}" for tick in ticks])
+    ax.set_yticks([], minor=True)
+    ax.set_ylim(-0.1, top)
+
+
+def plot_courses(courses: Mapping[str, Course]) -> list[Axes]:
+    """A new figure with one panel for each course, under its title."""
+    single = len(courses) == 1
+    grid = panels([*courses], "day", "number on the head", columns=1 if single else 2, sharey=True)
+    top = max(max(c.eggs.max(), c.live.max(), c.threshold) for c in courses.values())
+    for ax, course in zip(grid, courses.values(), strict=True):
+        ax.plot(course.times, course.eggs, "k-", lw=1.4, label="eggs")
+        ax.plot(course.times, course.live, "k--", lw=1.4, label="live lice")
+        ax.axhline(course.threshold, color=RED, ls=":", lw=1.8, label="threshold")
+        for day in course.schedule.days:
+            ax.axvline(day, color=BLUE, ls=":", lw=1, label="application", zorder=1)
+        count_axis(ax, 1.5 * top)
+        ax.grid(False)
+    entries = {str(line.get_label()): line for ax in grid for line in ax.lines}
+    grid[0].figure.legend(entries.values(), entries, loc="outside upper center", ncols=4)
+    return grid
+
+
+def plot_applications(eggs: Array, live: Array, needed: Mapping[str, Array]) -> list[Axes]:
+    """A new figure with one map of `needed` applications for each title, over a grid of starts."""
+    grid = panels([*needed], "eggs at detection", "live lice at detection", sharey=True)
+    shades = ListedColormap([*_NEEDED.values()])
+    for ax, counts in zip(grid, needed.values(), strict=True):
+        ax.pcolormesh(eggs, live, np.minimum(counts, 4), cmap=shades, vmin=-0.5, vmax=4.5)
+    key = [Patch(facecolor=shade, edgecolor="grey", label=name) for name, shade in _NEEDED.items()]
+    grid[0].figure.legend(
+        handles=key, title="applications needed", loc="outside upper center", ncols=5
+    )
+    return grid
