@@ -1,4 +1,4 @@
-"""Sphinx extension: launch buttons, data links under figures, and versions at the foot."""
+"""Sphinx extension: launch buttons, data links under figures, and small mends to the theme."""
 
 import os
 import platform
@@ -61,6 +61,22 @@ def link_figure_data(app: Sphinx, doctree: nodes.document) -> None:
                 next(iter(figure.findall(nodes.caption))).extend([nodes.Text(" "), link])
 
 
+def bind_punctuation(app: Sphinx, doctree: nodes.document, page: str) -> None:
+    """Browsers would break a line between inline maths and the bracket or comma beside it."""
+    for math in list(doctree.findall(nodes.math)):
+        parent, place = math.parent, math.parent.index(math)
+        group = nodes.inline("", "", classes=["unbroken"])
+        parent[place] = group
+        group += math
+        after = parent[place + 1] if place + 1 < len(parent) else None
+        if isinstance(after, nodes.Text) and (marks := re.match(r"[),.:;?]+", after)):
+            parent[place + 1] = nodes.Text(after[marks.end() :])
+            group += nodes.Text(marks[0])
+        if place and isinstance(before := parent[place - 1], nodes.Text) and before.endswith("("):
+            parent[place - 1] = nodes.Text(before[:-1])
+            group.insert(0, nodes.Text("("))
+
+
 def drop_thebe(
     app: Sphinx, page: str, template: str, context: dict[str, Any], doctree: Any
 ) -> None:
@@ -76,5 +92,6 @@ def drop_thebe(
 def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("config-inited", configure_theme, priority=100)
     app.connect("doctree-read", link_figure_data, priority=100)
+    app.connect("doctree-resolved", bind_punctuation)
     app.connect("html-page-context", drop_thebe, priority=900)
     return {"parallel_read_safe": True}
