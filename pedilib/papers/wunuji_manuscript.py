@@ -3,21 +3,21 @@
 Our copy has lost its equations and most of its symbols, so there is no model to state.
 """
 
-# Table 3, row by row: the name where it survives, the value, and the source.
+# Table 3, row by row: the name where it survives, and the value.
 TABLE_3 = (
-    ("S_A", 1500, "Estimated"),
-    ("S_U", 1700, "Chukwu (2020)"),
-    (None, 700, "Chukwu (2020)"),
-    (None, 400, "Chukwu (2020)"),
-    (None, 150, "Chukwu (2020)"),
-    (None, 0.0091, "Estimated"),
-    (None, 0.05, "Estimated"),
-    (None, 0.00123, "Estimated"),
-    (None, 1.477, "Chukwu (2020)"),
-    (None, 0.438, "Estimated"),
-    (None, 0.00578, "Estimated"),
-    (None, 0.01252, "Estimated"),
-    (None, 0.829, "Chukwu (2020)"),
-    (None, 0.02503, "Chukwu (2020)"),
-    (None, 0.1, "Estimated"),
+    ("S_A", 1500),
+    ("S_U", 1700),
+    (None, 700),
+    (None, 400),
+    (None, 150),
+    (None, 0.0091),
+    (None, 0.05),
+    (None, 0.00123),
+    (None, 1.477),
+    (None, 0.438),
+    (None, 0.00578),
+    (None, 0.01252),
+    (None, 0.829),
+    (None, 0.02503),
+    (None, 0.1),
 )
