@@ -1,0 +1,153 @@
+"""Sphinx extension: the `planner` directive, with models and presets generated from pedilib."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import sympy as sp
+from docutils import nodes
+from jinja2 import Environment, StrictUndefined
+from sphinx import addnodes
+from sphinx.application import Sphinx
+from sphinx.util.docutils import SphinxDirective
+
+from pedilib.display.colours import colour
+from pedilib.lice.branching import lasting_lines
+from pedilib.lice.colony import Colony
+from pedilib.lice.outcome import repeat_until_clear
+from pedilib.lice.treatment import Schedule, Treatment
+from pedilib.papers import castelletti2019_treatments as paper
+from pedilib.papers.castelletti2019 import EGGS, LIVE, PRINTED, START, VALUES
+from pedilib.papers.castelletti2019_readings import STAGE_FRACTIONS
+from pedilib.papers.laguna2011 import FOUNDER_AGE, LIFE_TABLE
+
+TEMPLATE = Path(__file__).with_suffix(".html")
+SCRIPTS = ("solver", "course", "plot", "verdict", "controls")  # each needs those before it
+MODELS = {
+    "paper": ("The paper", "Table 1 as printed"),
+    "fractions": ("Stage fractions", "Table 1, fewer deaths"),
+    "table": ("Life table", "laboratory lice, by age"),
+}
+RULE = {
+    "threshold": paper.THRESHOLD,
+    "followUp": paper.FOLLOW_UP,
+    "daysShown": 42,  # after the last application
+    "latestDay": 150,  # for the last application
+}
+
+
+def javascript(formulas: Any) -> str:
+    """Nested lists of formulas, in terms of the states `y` and the values `p`."""
+    if isinstance(formulas, list):
+        return f"[{', '.join(map(javascript, formulas))}]"
+    names = {name: f"y[{index}]" for index, name in enumerate(PRINTED.states)}
+    names |= {name: f"p.{name}" for name in PRINTED.parameters}
+    return sp.jscode(formulas.xreplace({sp.Symbol(old): sp.Symbol(names[old]) for old in names}))
+
+
+def model_data() -> dict[str, Any]:
+    shared = {
+        "start": [START.get(state, 0) for state in PRINTED.states],
+        "isEgg": [state in EGGS for state in PRINTED.states],
+    }
+    moves = LIFE_TABLE.transitions
+    table = {
+        "start": LIFE_TABLE.colony(females=START["W"], males=START["M"], age=FOUNDER_AGE).tolist(),
+        "isEgg": (LIFE_TABLE.stages == "eggs").tolist(),
+        "transitions": [[to, start, moves[to, start]] for to, start in np.argwhere(moves).tolist()],
+        "laying": LIFE_TABLE.laying.tolist(),
+        "lastingLines": lasting_lines(LIFE_TABLE).tolist(),
+    }
+    return {
+        "paper": shared | {"values": VALUES},
+        "fractions": shared | {"values": STAGE_FRACTIONS},
+        "table": table,
+    }
+
+
+def as_plan(schedule: Schedule) -> dict[str, Any]:
+    """The form's settings: one treatment at equal gaps, and the same combing within each gap."""
+    first, main = schedule.applications[0]
+    days = [day for day, treatment in schedule if treatment == main]
+    interval = days[1] - first
+    between = [(day - first, kill) for day, kill in schedule if first < day < days[1]]
+    share = between[0][1].live if between else paper.FAIR_COMB.live
+    combing = [day + gap for day in days[:-1] for gap, _ in between]
+    regular = main.every(interval, applications=len(days), first=first)
+    if regular + Treatment(eggs=share, live=share).on(*combing) != schedule:
+        raise ValueError(f"The planner's form cannot express the schedule on days {schedule.days}.")
+    shares = {"live": main.live, "eggs": main.eggs, "comb": share}
+    return {name: round(100 * value, 6) for name, value in shares.items()} | {
+        "applications": len(days),
+        "interval": int(interval),
+        "first": int(first),
+        "combDays": [int(gap) for gap, _ in between],
+    }
+
+
+def title(plan: dict[str, Any]) -> str:
+    product = "shampoo" if not plan["eggs"] else "comb"
+    if plan["eggs"] > plan["live"]:
+        product = "dimeticone"
+    gap = "daily" if plan["interval"] == 1 else f"{plan['interval']}-day gaps"
+    text = f"{plan['applications']} × {product} ({plan['live']:g}%)"
+    if plan["combDays"]:
+        combings = len(plan["combDays"]) * (plan["applications"] - 1)
+        return f"{text}, {combings} × comb ({plan['comb']:g}%)"
+    return f"{text}, {gap}"
+
+
+def presets() -> dict[str, Any]:
+    colony = Colony(PRINTED, VALUES, EGGS, LIVE, paper.THRESHOLD, paper.FOLLOW_UP)
+    schedules = paper.SCHEDULES | {
+        panel: repeat_until_clear(colony, START, comb, interval, first=paper.DETECTION_DAY)
+        for panel, (comb, interval) in paper.COMBINGS.items()
+    }
+    untreated = as_plan(schedules["2b"]) | {"applications": 0}
+    found = {"2a": {"title": "no treatment", "plan": untreated, "said": "Figure 2a of the paper."}}
+    for panel in sorted(schedules):
+        plan = as_plan(schedules[panel])
+        verdict = "effective" if paper.STATED_EFFECTIVE[panel] else "not effective"
+        said = f"Figure {panel}. The paper’s verdict: {verdict}."
+        found[panel] = {"title": title(plan), "plan": plan, "said": said}
+    return found
+
+
+def planner_html() -> str:
+    data = {"rule": RULE, "models": model_data(), "presets": presets()}
+    script = f"""
+const Planner = {json.dumps(data, separators=(",", ":"))};
+for (const model of [Planner.models.paper, Planner.models.fractions]) {{
+  model.rates = (y, p) => {javascript([PRINTED.equations[name] for name in PRINTED.states])};
+  model.jacobian = (y, p) => {javascript(PRINTED.jacobian().tolist())};
+}}
+"""
+    templates = Environment(autoescape=True, trim_blocks=True, undefined=StrictUndefined)
+    return templates.from_string(TEMPLATE.read_text(encoding="utf-8")).render(
+        data, models=MODELS, opening="5b", egg_colour=colour(EGGS[0]), script=script
+    )
+
+
+class Planner(SphinxDirective):
+    def run(self) -> list[nodes.Node]:
+        self.env.note_dependency(str(TEMPLATE))
+        self.env.metadata[self.env.docname]["planner"] = True
+        fallback = nodes.paragraph(text="The planner is interactive: open it in the HTML book.")
+        return [
+            nodes.raw("", planner_html(), format="html"),
+            addnodes.only("", fallback, expr="not html"),
+        ]
+
+
+def add_assets(app: Sphinx, page: str, template: str, context: Any, doctree: Any) -> None:
+    if app.env.metadata.get(page, {}).get("planner"):
+        app.add_css_file("planner/planner.css")
+        for name in SCRIPTS:
+            app.add_js_file(f"planner/{name}.js", loading_method="defer")
+
+
+def setup(app: Sphinx) -> dict[str, Any]:
+    app.add_directive("planner", Planner)
+    app.connect("html-page-context", add_assets)
+    return {"parallel_read_safe": True}
