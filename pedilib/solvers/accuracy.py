@@ -7,13 +7,13 @@ import numpy as np
 
 from pedilib.errors import IncompleteWarning
 from pedilib.inputs import Array
-from pedilib.solvers.lsoda import Floors, Pass, solve
+from pedilib.solvers.passes import Floors, Pass, solve
 from pedilib.solvers.problem import Problem
 from pedilib.solvers.system import SolveFailed, System
 
 FLOOR = 1e-100
 # Climbing from 0 past FLOOR takes hundreds of steps, so the first pass tries without.
-QUICK = Floors(empty=1e-8, occupied=FLOOR)
+QUICK = Floors(empty=1e-8, occupied=FLOOR, estimated=True)
 # The later ones serve where a kink or rounding noise at 0 defeats relative control.
 LADDER = (Floors(FLOOR, FLOOR), Floors(1e-6, FLOOR), Floors(1e-6, 1e-6))
 FIRST_TOLERANCE = 1e-3  # times rtol

@@ -18,7 +18,7 @@ from pedilib.solvers.progress import progress_bar
 from pedilib.solvers.run import Run
 from pedilib.solvers.system import SolveFailed, System, system_of
 
-STACKED_STATES = 10_240  # unknowns; larger stacks are no quicker
+STACKED_STATES = 20_000  # unknowns; larger stacks are no quicker
 SMALLEST_STACK = 16  # fewer members are quicker one by one
 
 

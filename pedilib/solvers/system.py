@@ -1,8 +1,9 @@
 """A model's right side in the form that LSODA calls, for one run or a stack of them."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import cached_property
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -11,7 +12,7 @@ import sympy as sp
 from numpy.typing import NDArray
 
 from pedilib.inputs import Array
-from pedilib.model import Model
+from pedilib.model import TIME, Model
 from pedilib.solvers.codegen import Function, Program, evaluate
 from pedilib.solvers.problem import Number
 
@@ -31,7 +32,11 @@ class System:
 
     def __init__(self, model: Model) -> None:
         self.depends_on_time = model.depends_on_time
-        self._program = Program(model.equations.values(), model.states, model.parameters)
+        # Its parts, and not the model, which must be free to die: see `system_of`.
+        self._equations = list(model.equations.values())
+        self._states, self._parameters = model.states, model.parameters
+        self._program = Program(self._equations, model.states, model.parameters)
+        self.smooth = not any(rate.has(TIME, sp.Abs, sp.Min, sp.Max) for rate in self._equations)
         offsets = [
             row - model.states.index(symbol.name)
             for row, right_side in enumerate(model.equations.values())
@@ -42,9 +47,26 @@ class System:
         supports = map(_support, model.equations.values())
         self._supports = Program(supports, model.states, model.parameters)
 
+    @cached_property
+    def _jacobian(self) -> tuple[list[tuple[int, int]], Program]:
+        states = [*map(sp.Symbol, self._states)]
+        entries = sp.Matrix(self._equations).jacobian(states).todok()
+        return list(entries), Program(entries.values(), self._states, self._parameters)
+
+    def linearised(self, values: Sequence[Number]) -> tuple[Function, Callable[[Array], Any]]:
+        """For a smooth system: the right side and its sparse Jacobian, on (states, members)."""
+        places, program = self._jacobian
+        entries = program.on_arrays(values, 0.0)
+        return (
+            self._program.on_arrays(values, 0.0),
+            lambda state: dict(zip(places, entries(state, 0.0), strict=True)),
+        )
+
     def awake(self, state: Array, values: Sequence[Number]) -> Mask:
         """False for the states that are 0 and that nothing can ever feed."""
         awake, count = state != 0, np.intp(-1)
+        if awake.all():
+            return awake
         bind = self._supports.on_floats if state.ndim == 1 else self._supports.on_arrays
         supports = bind([(value != 0) * 1.0 for value in values], 1.0)
         while count < (count := np.count_nonzero(awake)) < awake.size:

@@ -189,3 +189,10 @@ def test_compiled_code_does_not_keep_a_model_alive():
     del model
     gc.collect()
     assert reference() is None
+
+
+@pytest.mark.parametrize("trickle", [1e-12, 1e-22])
+def test_a_state_seeded_by_a_trickle_is_accurate_once_it_has_grown(trickle):
+    model = Model.from_equations("S' = 0\nJ' = m*S + J")
+    run = simulate(model, {"m": trickle}, {"S": 1}, [0, 50])
+    assert run.final["J"] == pytest.approx(trickle * np.expm1(50), rel=1e-6)

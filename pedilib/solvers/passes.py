@@ -1,20 +1,18 @@
-"""One pass of LSODA through every stage of a problem, at one tolerance."""
+"""One pass through every stage of a problem, at one tolerance."""
 
 import warnings
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-from scipy.integrate import ODEintWarning, odeint
+from scipy.integrate import ODEintWarning
 
 from pedilib.inputs import Array
 from pedilib.solvers.codegen import Function
 from pedilib.solvers.problem import Problem, Stage
-from pedilib.solvers.system import SolveFailed, System
+from pedilib.solvers.stage import solve_stage
+from pedilib.solvers.system import System
 
-MAX_STEPS = 500_000  # between two output times
-MAX_STACKED_STEPS = 20_000
 FORCING_SAMPLES = 1000  # so that a solver at rest does not step over a bump in time
 
 
@@ -24,6 +22,7 @@ class Floors:
 
     empty: float  # for states that begin a stage at 0
     occupied: float
+    estimated: bool = False  # whether an empty state's floor follows how fast it fills
 
 
 @dataclass(frozen=True)
@@ -53,54 +52,38 @@ def solve(system: System, problem: Problem, tolerance: float, floors: Floors) ->
         for stage in problem.stages:
             for index, share in stage.survival.items():
                 state[..., index] *= share
-            floor = np.where(state, floors.occupied, floors.empty) * scale
             # Time runs from 0 in each stage, where floats can resolve the first tiny steps.
             clock = np.concatenate(([stage.begin], problem.times[stage.outputs], [stage.end]))
             clock -= stage.begin
+            floor = np.where(state, floors.occupied, floors.empty) * scale
+            if floors.estimated and not state.all():
+                rise = _first_rise(system, stage, state, clock)
+                # A floor that proves too high costs a second pass, which for a stack is dear.
+                highest = floors.empty if problem.shape else 0.01
+                floor = np.where(rise, rise.clip(floors.occupied * scale, highest * scale), floor)
             options = {"rtol": tolerance, "atol": tolerance * floor.ravel(), "hmax": longest_step}
             if stage.begin == stage.end:
                 path = np.repeat(state[None], len(clock), axis=0)
             else:
-                function, path, taken = _solve_stage(system, stage, state, clock, options)
+                function, path, taken = solve_stage(system, stage, state, clock, options)
                 steps, speed_up = steps + taken, max(speed_up, _speed_up(function, path, clock))
             curves[stage.outputs], used_floors[stage.outputs], state = path[1:-1], floor, path[-1]
     return Pass(curves, used_floors, tolerance, steps, speed_up)
 
 
-def _solve_stage(
-    system: System, stage: Stage, state: Array, clock: Array, options: dict[str, Any]
-) -> tuple[Function, Array, int]:
-    if state.ndim == 1:
-        options |= {"mxstep": MAX_STEPS}
-    else:
-        # Members do not interact, so the Jacobian of the stack is banded.
-        options |= {"mxstep": MAX_STACKED_STEPS, "ml": system.bands[0], "mu": system.bands[1]}
-    awake = system.awake(state, stage.values)
-    if awake.all():
-        with suppress(ArithmeticError, ValueError):
-            function = system.right_side(stage.values, stage.begin, state.shape)
-            path, steps = _odeint(function, state, clock, stage.begin, options)
-            if np.isfinite(path[-1]).all():
-                return function, path, steps
-    function = system.guarded(stage.values, stage.begin, awake)
-    path, steps = _odeint(function, state, clock, stage.begin, options)
-    if not (finite := np.isfinite(path).reshape(len(clock), -1).all(axis=1)).all():
-        raise SolveFailed(stage.begin + clock[finite.argmin() - 1], "the solution overflows")
-    return function, path, steps
-
-
-def _odeint(
-    function: Function, state: Array, clock: Array, origin: float, options: dict[str, Any]
-) -> tuple[Array, int]:
-    path, report = odeint(
-        function, state.ravel(), clock, tcrit=clock[-1:], full_output=True, **options
-    )
-    if report["message"] != "Integration successful.":
-        # The report is unwritten for time 0, and after the first time that was not reached.
-        missed = np.argmax((clock[1:] > 0) & ~(report["tcur"] >= clock[1:] * (1 - 1e-13)))
-        reached = np.fmax(clock[missed], np.fmin(report["tcur"][missed], clock[missed + 1]))
-        raise SolveFailed(origin + reached, "the solution overflows, or changes too fast to follow")
-    return path.reshape(len(clock), *state.shape), int(report["nst"][-1])
+def _first_rise(system: System, stage: Stage, state: Array, clock: Array) -> Array:
+    """A low guess at each empty state by the first output, from a few short Euler steps."""
+    count = state.shape[-1]
+    step = clock[clock > 0].min(initial=clock[-1] / 20) / (2 * count)
+    point, rise = state.ravel(), np.zeros(state.size)
+    with suppress(ArithmeticError, ValueError):
+        function = system.right_side(stage.values, stage.begin, state.shape)
+        for _ in range(count):
+            moved = point + step * np.asarray(function(point, 0.0))
+            rise, point = np.where(point, rise, abs(moved)), moved
+            if point.all():
+                break
+    return np.where(rise < np.inf, rise, 0).reshape(state.shape)
 
 
 def _speed_up(function: Function, path: Array, clock: Array) -> float:

@@ -1,0 +1,69 @@
+"""One stretch between events, solved by LSODA or, for a large stack, by extrapolation."""
+
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+from scipy.integrate import odeint
+
+from pedilib.inputs import Array
+from pedilib.solvers.codegen import Function
+from pedilib.solvers.extrapolation import extrapolate, suits
+from pedilib.solvers.problem import Stage
+from pedilib.solvers.system import SolveFailed, System
+
+MAX_STEPS = 500_000  # between two output times
+MAX_STACKED_STEPS = 20_000
+
+
+def solve_stage(
+    system: System, stage: Stage, state: Array, clock: Array, options: dict[str, Any]
+) -> tuple[Function, Array, int]:
+    """The right side, the path at the times in `clock`, and the number of steps."""
+    if system.smooth and suits(state.shape, clock):
+        with suppress(ArithmeticError):
+            return _extrapolate_stage(system, stage, state, clock, options)
+    if state.ndim == 1:
+        options |= {"mxstep": MAX_STEPS}
+    else:
+        # Members do not interact, so the Jacobian of the stack is banded.
+        options |= {"mxstep": MAX_STACKED_STEPS, "ml": system.bands[0], "mu": system.bands[1]}
+    awake = system.awake(state, stage.values)
+    if awake.all():
+        with suppress(ArithmeticError, ValueError):
+            function = system.right_side(stage.values, stage.begin, state.shape)
+            path, steps = _odeint(function, state, clock, stage.begin, options)
+            if np.isfinite(path[-1]).all():
+                return function, path, steps
+    function = system.guarded(stage.values, stage.begin, awake)
+    path, steps = _odeint(function, state, clock, stage.begin, options)
+    if not (finite := np.isfinite(path).reshape(len(clock), -1).all(axis=1)).all():
+        raise SolveFailed(stage.begin + clock[finite.argmin() - 1], "the solution overflows")
+    return function, path, steps
+
+
+def _extrapolate_stage(
+    system: System, stage: Stage, state: Array, clock: Array, options: dict[str, Any]
+) -> tuple[Function, Array, int]:
+    floors = (options["atol"] / options["rtol"]).reshape(state.shape).T.copy()
+    # This stepper takes far fewer steps than LSODA and overstates their errors, so the same
+    # accuracy needs a looser tolerance, and each step counts for more.
+    path, steps = extrapolate(
+        *system.linearised(stage.values), state.T.copy(), clock, 100 * options["rtol"], floors
+    )
+    function = system.right_side(stage.values, stage.begin, state.shape)
+    return function, path.transpose(0, 2, 1), 5 * steps
+
+
+def _odeint(
+    function: Function, state: Array, clock: Array, origin: float, options: dict[str, Any]
+) -> tuple[Array, int]:
+    path, report = odeint(
+        function, state.ravel(), clock, tcrit=clock[-1:], full_output=True, **options
+    )
+    if report["message"] != "Integration successful.":
+        # The report is unwritten for time 0, and after the first time that was not reached.
+        missed = np.argmax((clock[1:] > 0) & ~(report["tcur"] >= clock[1:] * (1 - 1e-13)))
+        reached = np.fmax(clock[missed], np.fmin(report["tcur"][missed], clock[missed + 1]))
+        raise SolveFailed(origin + reached, "the solution overflows, or changes too fast to follow")
+    return path.reshape(len(clock), *state.shape), int(report["nst"][-1])
