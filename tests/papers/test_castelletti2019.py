@@ -45,9 +45,10 @@ def test_the_delay_models_on_day_40(model, expected):
 
 @pytest.mark.parametrize("transfer", [{}, ode.TRANSFER | {"alpha_M": 0.5, "beta_W": 0.2}])
 def test_the_pde_tends_to_the_model_with_pairs_at_second_order(transfer):
+    # The order shows only once the step is well below the tenth of a day that a pair lasts.
     limit = day_40(delay.WITH_PAIRS, **transfer)
-    coarse, fine = (abs(pde_on_day_40(h, **transfer) / limit - 1).max() for h in (1 / 8, 1 / 16))
-    assert fine < 3e-3
+    coarse, fine = (abs(pde_on_day_40(h, **transfer) / limit - 1).max() for h in (1 / 32, 1 / 64))
+    assert fine < 2e-4
     assert coarse / fine == pytest.approx(4, rel=0.15)
 
 
