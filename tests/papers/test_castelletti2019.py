@@ -9,8 +9,6 @@ from pedilib.papers import castelletti2019 as ode
 from pedilib.papers import castelletti2019_ages as delay
 from pedilib.solvers.delay import simulate_delay
 
-WITH_PAIRS_ON_DAY_40 = [88.2749, 0.77454, 3.65058, 5.55663, 0.25298]
-
 
 def day_40(model, **changes):
     values, past = delay.VALUES | changes, {"lags": delay.LAGS, "history": {"W_B": 0}}
@@ -36,7 +34,7 @@ def test_eggs_on_day_21(model, eggs):
     [
         (delay.PRINTED, [91.9419, 0.80650, 3.69897, 5.86881]),
         (delay.CORRECTED, [92.6312, 0.77162, 3.89714, 5.91754]),
-        (delay.WITH_PAIRS, WITH_PAIRS_ON_DAY_40),
+        (delay.WITH_PAIRS, [88.2749, 0.77454, 3.65058, 5.55663, 0.25298]),
     ],
 )
 def test_the_delay_models_on_day_40(model, expected):
@@ -45,10 +43,11 @@ def test_the_delay_models_on_day_40(model, expected):
 
 @pytest.mark.parametrize("transfer", [{}, ode.TRANSFER | {"alpha_M": 0.5, "beta_W": 0.2}])
 def test_the_pde_tends_to_the_model_with_pairs_at_second_order(transfer):
-    # The order shows only once the step is well below the tenth of a day that a pair lasts.
-    limit = day_40(delay.WITH_PAIRS, **transfer)
-    coarse, fine = (abs(pde_on_day_40(h, **transfer) / limit - 1).max() for h in (1 / 32, 1 / 64))
-    assert fine < 2e-4
+    # The order shows only at steps well below the time that a pair lasts, so pairs last longer.
+    changes = transfer | {"sigma": 2}
+    limit = day_40(delay.WITH_PAIRS, **changes)
+    coarse, fine = (abs(pde_on_day_40(h, **changes) / limit - 1).max() for h in (1 / 8, 1 / 16))
+    assert fine < 1e-3
     assert coarse / fine == pytest.approx(4, rel=0.15)
 
 
