@@ -9,7 +9,7 @@ execute:
   timeout: 300
 
 parse:
-  myst_enable_extensions: [colon_fence, deflist, dollarmath]
+  myst_enable_extensions: [attrs_inline, colon_fence, deflist, dollarmath]
 
 # book/_tools/companion.py fills in the repository, or hides the buttons if it knows of none.
 launch_buttons:
@@ -25,6 +25,7 @@ sphinx:
   extra_extensions: [sphinx-mathjax-offline]
   local_extensions:
     companion: book/_tools
+    planner: book/_tools
   config:
     # Inline execution lets {eval} put computed numbers into the prose.
     nb_execution_mode: inline
