@@ -7,7 +7,6 @@ SOURCES := _config.yml _toc.yml $(shell find book pedilib -type f \
 	! -path '*/downloads/*' ! -path '*/__pycache__/*' ! -path '*/.ipynb_checkpoints/*')
 
 export PATH := $(CURDIR)/$(BIN):$(PATH)
-export TQDM_DISABLE := 1
 export PYDEVD_DISABLE_FILE_VALIDATION := 1
 
 .PHONY: book test notebooks pdf lab benchmarks lock clean

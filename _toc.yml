@@ -4,6 +4,34 @@ parts:
   - caption: Start here
     chapters:
       - file: book/method
+      - file: book/check_your_own
   - caption: The papers
     chapters:
       - file: book/papers/otti2023
+      - file: book/papers/wunuji2024
+      - file: book/papers/wunuji_manuscript
+      - file: book/papers/shamaki2025
+      - file: book/papers/castelletti2019/index
+        sections:
+          - file: book/papers/castelletti2019/models
+          - file: book/papers/castelletti2019/equilibria
+          - file: book/papers/castelletti2019/treatments
+  - caption: Beyond the papers
+    chapters:
+      - file: book/beyond/hosts
+      - file: book/beyond/chance
+      - file: book/beyond/real_lice
+      - file: book/beyond/planner
+  - caption: Look it up
+    chapters:
+      - file: book/errata
+      - file: book/figures
+      - file: book/notation
+  - caption: Reference
+    chapters:
+      - file: book/reference/syntax
+      - file: book/reference/api
+      - file: book/reference/limits
+      - file: book/reference/speed
+      - file: book/reference/contributing
+      - file: book/reference/publishing

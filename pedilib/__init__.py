@@ -11,7 +11,7 @@ from pedilib.analysis.structure import stays_non_negative
 from pedilib.errors import IncompleteWarning, ModelError, NoClosedForm
 from pedilib.flows import Flow
 from pedilib.model import Model
-from pedilib.reporting import report
+from pedilib.reporting.report import report
 from pedilib.solvers.events import Change, Pulse
 from pedilib.solvers.ode import simulate
 from pedilib.solvers.stochastic import simulate_stochastic

@@ -1,6 +1,8 @@
 """Checks on the numbers that users hand to a model."""
 
+import math
 from collections.abc import Collection, Mapping
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -27,6 +29,21 @@ def by_name(given: Numbers, valid: Collection[str], kind: str, where: str) -> di
             raise ModelError(f"{where} gives {name!r} twice, in two spellings.")
         named[name] = value
     return named
+
+
+def finite(value: object, what: str) -> float:
+    """`value` as one finite number, of either sign."""
+    if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
+        raise ModelError(f"{what} must be one finite number, not {value!r}.")
+    return float(value)
+
+
+def generator_from(seed: int | np.random.Generator | None) -> np.random.Generator:
+    """The random generator that `seed` is, or starts."""
+    try:
+        return np.random.default_rng(seed)
+    except (TypeError, ValueError):
+        raise ModelError(f"seed must be a whole number from 0, or a Generator: {seed!r}.") from None
 
 
 def non_negative(value: Any, what: str) -> float | Array:

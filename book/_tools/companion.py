@@ -90,6 +90,7 @@ def drop_thebe(
 
 
 def setup(app: Sphinx) -> dict[str, Any]:
+    os.environ["TQDM_DISABLE"] = "1"  # for the kernels: a progress bar is no part of a page
     app.connect("config-inited", configure_theme, priority=100)
     app.connect("doctree-read", link_figure_data, priority=100)
     app.connect("doctree-resolved", bind_punctuation)

@@ -25,7 +25,7 @@ from pedilib.papers.laguna2011 import FOUNDER_AGE, LIFE_TABLE
 TEMPLATE = Path(__file__).with_suffix(".html")
 SCRIPTS = ("solver", "course", "plot", "verdict", "controls")  # each needs those before it
 MODELS = {
-    "paper": ("The paper", "Table 1 as printed"),
+    "paper": ("The paper’s rates", "Table 1 as printed"),
     "fractions": ("Stage fractions", "Table 1, fewer deaths"),
     "table": ("Life table", "laboratory lice, by age"),
 }
@@ -86,18 +86,6 @@ def as_plan(schedule: Schedule) -> dict[str, Any]:
     }
 
 
-def title(plan: dict[str, Any]) -> str:
-    product = "shampoo" if not plan["eggs"] else "comb"
-    if plan["eggs"] > plan["live"]:
-        product = "dimeticone"
-    gap = "daily" if plan["interval"] == 1 else f"{plan['interval']}-day gaps"
-    text = f"{plan['applications']} × {product} ({plan['live']:g}%)"
-    if plan["combDays"]:
-        combings = len(plan["combDays"]) * (plan["applications"] - 1)
-        return f"{text}, {combings} × comb ({plan['comb']:g}%)"
-    return f"{text}, {gap}"
-
-
 def presets() -> dict[str, Any]:
     colony = Colony(PRINTED, VALUES, EGGS, LIVE, paper.THRESHOLD, paper.FOLLOW_UP)
     schedules = paper.SCHEDULES | {
@@ -110,7 +98,7 @@ def presets() -> dict[str, Any]:
         plan = as_plan(schedules[panel])
         verdict = "effective" if paper.STATED_EFFECTIVE[panel] else "not effective"
         said = f"Figure {panel}. The paper’s verdict: {verdict}."
-        found[panel] = {"title": title(plan), "plan": plan, "said": said}
+        found[panel] = {"title": paper.describe(schedules[panel]), "plan": plan, "said": said}
     return found
 
 

@@ -1,5 +1,6 @@
 """Execute notebooks and store their outputs: those named, or else all of them."""
 
+import os
 import sys
 from pathlib import Path
 
@@ -32,6 +33,7 @@ def store_outputs(path: Path) -> None:
 
 
 def main(names: list[str]) -> None:
+    os.environ["TQDM_DISABLE"] = "1"  # keeps progress bars out of the stored outputs
     found = [path for path in BOOK.rglob("*.ipynb") if ".ipynb_checkpoints" not in path.parts]
     # Pages at the top level go last, as they read the chapters' stored claims.
     for path in map(Path, names) if names else sorted(found, key=lambda p: (p.parent == BOOK, p)):

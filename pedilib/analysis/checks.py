@@ -8,7 +8,8 @@ from scipy.optimize import brentq
 
 from pedilib.analysis.algebra import Point, exact_values
 from pedilib.analysis.comparison import Check, compare, points_for, rounding_of, value_of
-from pedilib.analysis.reproduction import NextGeneration, State, next_generation, r0
+from pedilib.analysis.matrices import NextGeneration
+from pedilib.analysis.reproduction import State, next_generation, r0
 from pedilib.errors import ModelError, NoClosedForm
 from pedilib.inputs import Numbers
 from pedilib.model import Formula, Model

@@ -6,7 +6,7 @@ from pedilib.display.downloads import download
 from pedilib.display.figures import axes, panels, plot_states, plot_sweep, show, use_style
 from pedilib.display.tables import parameter_table
 from pedilib.markup import math, number, percent, state_math, table
-from pedilib.reporting import equilibria_table
+from pedilib.reporting.sections import equilibria_table
 
 __all__ = [
     "axes",

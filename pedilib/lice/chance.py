@@ -7,9 +7,9 @@ from numpy.typing import ArrayLike
 from scipy.stats import binomtest
 
 from pedilib.errors import ModelError
-from pedilib.inputs import Numbers
+from pedilib.inputs import Numbers, finite, generator_from
 from pedilib.lice.colony import Colony
-from pedilib.lice.treatment import Schedule, _number
+from pedilib.lice.treatment import Schedule
 from pedilib.solvers.stochastic import simulate_stochastic
 
 
@@ -53,11 +53,11 @@ def chance_of_cure(
     large colony can still be cured, so reaching a hundred times the cap there is an error.
     """
     pulses, last = colony.pulses(schedule), max((0.0, *schedule.days))
-    if _number(cap, "cap") <= 0:
+    if finite(cap, "cap") <= 0:
         raise ModelError(f"cap must be a positive number, not {cap:g}.")
-    if _number(day, "day") < last:
+    if finite(day, "day") < last:
         raise ModelError(f"day is {day:g}, before the last application on day {last:g}.")
-    model, values, generator = colony.model, colony.values, _generator(seed)
+    model, values, generator = colony.model, colony.values, generator_from(seed)
     treated = simulate_stochastic(
         model, values, start, [0, last], pulses, runs=runs, seed=generator, cap=100 * cap
     )
@@ -67,10 +67,3 @@ def chance_of_cure(
         model, values, treated.final, [last, day], runs=runs, seed=generator, cap=cap
     )
     return chance(later.total(*colony.eggs, *colony.live)[:, -1] == 0)
-
-
-def _generator(seed: int | np.random.Generator | None) -> np.random.Generator:
-    try:
-        return np.random.default_rng(seed)
-    except (TypeError, ValueError):
-        raise ModelError(f"seed must be a whole number from 0, or a Generator: {seed!r}.") from None

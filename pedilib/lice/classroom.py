@@ -8,8 +8,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pedilib.errors import ModelError
-from pedilib.inputs import Array, Numbers, by_name, checked_start, non_negative, single
-from pedilib.lice.chance import _generator
+from pedilib.inputs import (
+    Array,
+    Numbers,
+    by_name,
+    checked_start,
+    generator_from,
+    non_negative,
+    single,
+)
 from pedilib.lice.colony import MAX_DAYS, Colony
 from pedilib.lice.treatment import Schedule
 from pedilib.solvers.progress import progress_bar
@@ -52,7 +59,7 @@ def simulate_class(
     4. The applications that are due are given.
     """
     _check(schedule, noticed_at, joins_at, children, days, runs)
-    names, generator = colony.model.states, _generator(seed)
+    names, generator = colony.model.states, generator_from(seed)
     leaving = _chances(moves, names)
     survival, given = _by_day(colony, schedule)
     is_live, idle = np.isin(names, colony.live), len(given) - 1

@@ -7,8 +7,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from pedilib.errors import ModelError
-from pedilib.inputs import Array, Numbers, by_name, checked_start, checked_values, single
-from pedilib.lice.treatment import Schedule, _number
+from pedilib.inputs import (
+    Array,
+    Numbers,
+    by_name,
+    checked_start,
+    checked_values,
+    finite,
+    single,
+)
+from pedilib.lice.treatment import Schedule
 from pedilib.model import Model
 from pedilib.solvers.events import Change, Pulse
 from pedilib.solvers.ode import simulate
@@ -61,9 +69,9 @@ class Colony:
             states = tuple(by_name(names, self.model.states, "state", group))
             object.__setattr__(self, group, states)
         self.pulses(Schedule())  # refuses a state that is in both groups
-        if _number(self.threshold, "The threshold") <= 0:
+        if finite(self.threshold, "The threshold") <= 0:
             raise ModelError(f"The threshold must be more than 0, not {self.threshold:g}.")
-        if not 0 < _number(self.follow_up, "The follow-up") <= MAX_DAYS:
+        if not 0 < finite(self.follow_up, "The follow-up") <= MAX_DAYS:
             raise ModelError(f"The follow-up must be above 0 and at most {MAX_DAYS:,} days.")
 
     def pulses(self, schedule: Schedule) -> list[Pulse]:
@@ -86,7 +94,7 @@ class Colony:
         """From `start` on day 0 to day `until`, which by default ends the follow-up."""
         pulses = self.pulses(schedule)
         end = max(schedule.days, default=0) + self.follow_up if until is None else until
-        if not 0 < _number(end, "The last day") <= MAX_DAYS:
+        if not 0 < finite(end, "The last day") <= MAX_DAYS:
             raise ModelError(f"A course must end after day 0 and by day {MAX_DAYS:,}, not {end:g}.")
         first = single(checked_start(self.model, start))
         grid = np.arange(math.ceil(end * POINTS_PER_DAY)) / POINTS_PER_DAY

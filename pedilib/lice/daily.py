@@ -6,16 +6,16 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from pedilib.errors import ModelError
-from pedilib.inputs import Array, non_negative
+from pedilib.inputs import Array, generator_from, non_negative
+from pedilib.lice.colony import MAX_DAYS
 from pedilib.lice.life_table import STAGES, LifeTable
 from pedilib.lice.treatment import Schedule
 from pedilib.solvers.run import Run
+from pedilib.solvers.stochastic import MAX_COUNT
 
 Counts = NDArray[np.int64]
 
 EGGS, LIVE = STAGES[:1], STAGES[1:]
-MAX_DAYS = 3650
-MAX_COUNT = 2**52  # floats count exactly up to twice this
 
 
 def project(
@@ -51,10 +51,7 @@ def project_whole_lice(
     """
     if not isinstance(runs, Integral) or runs < 1:
         raise ModelError(f"runs must be a whole number of at least 1, not {runs!r}.")
-    try:
-        random = np.random.default_rng(seed)
-    except (TypeError, ValueError):
-        raise ModelError(f"seed must be a whole number from 0, or a Generator: {seed!r}.") from None
+    random = generator_from(seed)
     start = np.tile(checked_colony(table, colony, whole=not poisson)[:, None], runs)
     counts = random.poisson(start) if poisson else start.astype(np.int64)
     members, curves = _members(table), []

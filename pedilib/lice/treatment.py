@@ -1,11 +1,11 @@
 """Treatments and their schedules: plain days and kill shares, which fit any model of lice."""
 
-import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from numbers import Integral, Real
+from numbers import Integral
 
 from pedilib.errors import ModelError
+from pedilib.inputs import finite
 from pedilib.solvers.events import Pulse
 
 MAX_APPLICATIONS = 10_000
@@ -20,7 +20,7 @@ class Treatment:
 
     def __post_init__(self) -> None:
         for name, what in [("eggs", "eggs"), ("live", "live lice")]:
-            share = _number(getattr(self, name), f"The kill share of {what}")
+            share = finite(getattr(self, name), f"The kill share of {what}")
             if not 0 <= share <= 1:
                 hint = f" For {share:g}%, write {share / 100:g}." if 1 < share <= 100 else ""
                 raise ModelError(
@@ -34,14 +34,14 @@ class Treatment:
 
     def every(self, interval: float, *, applications: int, first: float = 0) -> "Schedule":
         """That many `applications`, `interval` days apart, starting on day `first`."""
-        if _number(interval, "The interval") <= 0:
+        if finite(interval, "The interval") <= 0:
             raise ModelError(f"The interval must be more than 0 days, not {interval:g}.")
         if not isinstance(applications, Integral) or not 0 <= applications <= MAX_APPLICATIONS:
             raise ModelError(
                 f"applications must be a whole number from 0 to {MAX_APPLICATIONS:,},"
                 f" not {applications!r}."
             )
-        first = _number(first, "The first day")
+        first = finite(first, "The first day")
         return self.on(*(first + interval * count for count in range(applications)))
 
 
@@ -61,7 +61,7 @@ class Schedule:
             pairs = None
         if pairs is None or not all(isinstance(pair[1], Treatment) for pair in pairs):
             raise ModelError(f"A schedule takes pairs of (day, Treatment), not {applications!r}.")
-        checked = [(_number(day, "The day of an application"), kill) for day, kill in pairs]
+        checked = [(finite(day, "The day of an application"), kill) for day, kill in pairs]
         object.__setattr__(self, "applications", tuple(sorted(checked, key=lambda pair: pair[0])))
 
     def __iter__(self) -> Iterator[tuple[float, Treatment]]:
@@ -80,11 +80,6 @@ class Schedule:
         """The day of each application."""
         return tuple(day for day, _ in self)
 
-    def shifted(self, days: float) -> "Schedule":
-        """The same schedule that many `days` later, or earlier if negative."""
-        shift = _number(days, "The shift")
-        return Schedule((day + shift, treatment) for day, treatment in self)
-
     def pulses(self, eggs: Iterable[str], live: Iterable[str]) -> list[Pulse]:
         """The schedule for a solver, given the states that hold `eggs` and `live` lice."""
         eggs, live = ([names] if isinstance(names, str) else list(names) for names in (eggs, live))
@@ -94,9 +89,3 @@ class Schedule:
             Pulse(day, dict.fromkeys(eggs, kill.eggs) | dict.fromkeys(live, kill.live))
             for day, kill in self
         ]
-
-
-def _number(value: object, what: str) -> float:
-    if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
-        raise ModelError(f"{what} must be one finite number, not {value!r}.")
-    return float(value)

@@ -1,6 +1,6 @@
 """Castelletti and Barbarossa (2019), Section 4: products, schedules and verdicts, by panel."""
 
-from pedilib.lice.treatment import Treatment
+from pedilib.lice.treatment import Schedule, Treatment
 
 DETECTION_DAY = 21
 THRESHOLD = 2  # fewer eggs than this, and fewer live lice, go unseen
@@ -57,3 +57,18 @@ MOST_LIVE = 100
 
 # Figure 7: the day on which the host is back at school.
 RETURN_DAYS = {"7a": 29, "7b": 36}
+
+
+def describe(schedule: Schedule) -> str:
+    """One of the paper's schedules in a few words, with the share of live lice that is killed."""
+    if not schedule:
+        return "no treatment"
+    (first, kill), *rest = schedule
+    repeats = [day for day, other in rest if other == kill]
+    product = "dimeticone" if kill == DIMETICONE else "comb" if kill.eggs else "shampoo"
+    text = f"{len(repeats) + 1} × {product} ({kill.live:.0%})"
+    if combs := [other for _, other in rest if other != kill]:
+        return f"{text}, {len(combs)} × comb ({combs[0].live:.0%})"
+    if not repeats:
+        return text
+    return f"{text}, daily" if (gap := repeats[0] - first) == 1 else f"{text}, {gap:g}-day gaps"

@@ -2,7 +2,7 @@
 
 The figures are those of the preprint, arXiv:1104.4775v2. Its authors take them from the California
 strain reared by Takano-Lee et al., J. Med. Entomol. 40: 628-635 (2003), and choose the daily death
-rates and the shape of the adult survival curve to match that study's averages.
+rates and the scale of the adult survival curve to match that study's averages.
 """
 
 import math

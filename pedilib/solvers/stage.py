@@ -58,9 +58,15 @@ def _extrapolate_stage(
 def _odeint(
     function: Function, state: Array, clock: Array, origin: float, options: dict[str, Any]
 ) -> tuple[Array, int]:
-    path, report = odeint(
-        function, state.ravel(), clock, tcrit=clock[-1:], full_output=True, **options
-    )
+    options = options | {"tcrit": clock[-1:], "full_output": True}
+    path, report = odeint(function, state.ravel(), clock, **options)
+    if report["message"] != "Integration successful." and state.ndim == 1:
+        # Restarted on a very stiff slow path, LSODA may take too long a first step, or never
+        # notice the stiffness. A tiny step and a push within the tolerance wake it up.
+        pushed = state * (1 + options["rtol"] * 10 * np.cos(np.arange(len(state))))
+        with suppress(ArithmeticError, ValueError, SolveFailed):
+            path, report = odeint(function, pushed, clock, h0=1e-30 * clock[-1], **options)
+            path[clock == 0] = state
     if report["message"] != "Integration successful.":
         # The report is unwritten for time 0, and after the first time that was not reached.
         missed = np.argmax((clock[1:] > 0) & ~(report["tcur"] >= clock[1:] * (1 - 1e-13)))

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pedilib.errors import IncompleteWarning, ModelError
-from pedilib.inputs import Array, Numbers, by_name
+from pedilib.inputs import Array, Numbers, by_name, generator_from
 from pedilib.model import Model
 from pedilib.solvers.channels import network_of
 from pedilib.solvers.events import Change, Pulse
@@ -47,10 +47,7 @@ def simulate_stochastic(
         raise ModelError(f"runs must be a whole number of at least 1, not {runs!r}.")
     if cap is not None and not (isinstance(cap, Real) and cap > 0):
         raise ModelError(f"cap must be a positive number, not {cap!r}.")
-    try:
-        generator = np.random.default_rng(seed)
-    except (TypeError, ValueError):
-        raise ModelError(f"seed must be a whole number from 0, or a Generator: {seed!r}.") from None
+    generator = generator_from(seed)
     start, stopped = _without_capped(by_name(start, model.states, "state", "start"))
     problem = checked_problem(model, values, start, times, pulses, changes, runs=int(runs))
     counts = _whole_counts(model, problem)

@@ -17,8 +17,8 @@ def test_schedules_combine_in_order_of_day():
     assert both + Schedule() == both and len(both) == 4
 
 
-def test_a_regular_schedule_can_be_shifted():
-    assert COMB.every(2, applications=np.int64(3), first=21) == COMB.on(0, 2, 4).shifted(21)
+def test_a_regular_schedule_starts_on_its_first_day():
+    assert COMB.every(2, applications=np.int64(3), first=21) == COMB.on(21, 23, 25)
     assert COMB.every(2, applications=0) == Schedule()
 
 

@@ -26,7 +26,9 @@ def site():
 
 @pytest.fixture(scope="session")
 def browser():
-    program = os.environ.get("BOOK_BROWSER") or next(filter(None, map(shutil.which, BROWSERS)), None)
+    program = os.environ.get("BOOK_BROWSER") or next(
+        filter(None, map(shutil.which, BROWSERS)), None
+    )
     if not program:
         unavailable("No Chromium or Chrome on PATH: install one, or set BOOK_BROWSER to its path.")
     with sync_playwright() as playwright:

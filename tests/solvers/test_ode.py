@@ -11,6 +11,8 @@ from scipy.special import erf
 from scipy.stats import poisson
 
 from pedilib import IncompleteWarning, Model, ModelError, Pulse, simulate
+from pedilib.papers.castelletti2019 import PRINTED, START
+from pedilib.papers.castelletti2019_readings import STAGE_FRACTIONS
 
 ode = Model.from_equations
 DECAY = ode("x' = -k*x")
@@ -196,3 +198,11 @@ def test_a_state_seeded_by_a_trickle_is_accurate_once_it_has_grown(trickle):
     model = Model.from_equations("S' = 0\nJ' = m*S + J")
     run = simulate(model, {"m": trickle}, {"S": 1}, [0, 50])
     assert run.final["J"] == pytest.approx(trickle * np.expm1(50), rel=1e-6)
+
+
+def test_a_pulse_can_restart_the_solver_on_a_very_stiff_path():
+    idle = [Pulse(day, {"U": 0}) for day in range(60, 200, 30)]
+    restarted, unbroken = (
+        simulate(PRINTED, STAGE_FRACTIONS, START, [0, 200], p) for p in (idle, [])
+    )
+    assert restarted.final == pytest.approx(unbroken.final, rel=1e-6)

@@ -1,8 +1,7 @@
-"""One call that says everything pedilib can say about a model."""
+"""The sections of a report, each as paragraphs of Markdown."""
 
 import warnings
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator
 
 import numpy as np
 import sympy as sp
@@ -12,83 +11,15 @@ from pedilib.analysis.balance import open_flows
 from pedilib.analysis.equilibria import Equilibria, equilibria
 from pedilib.analysis.reproduction import State, next_generation, r0
 from pedilib.analysis.sensitivity import elasticities
-from pedilib.analysis.structure import boundaries, totals_from
+from pedilib.analysis.structure import boundaries
 from pedilib.errors import IncompleteWarning, ModelError, NoClosedForm
-from pedilib.inputs import Numbers, by_name, checked_start
+from pedilib.inputs import Numbers
 from pedilib.markup import Markdown, escape, math, number, state_math, table
 from pedilib.model import Model
 from pedilib.notation import abbreviated, latex, name_latex
 
-MAX_STATES_DRAWN = 20
 MAX_MATRIX_SHOWN = 12
 STABILITY = {True: "stable", False: "unstable", None: "undecided"}
-
-
-@dataclass(frozen=True)
-class Report:
-    """Markdown `sections` by heading. A notebook shows them with the diagram; `print` without."""
-
-    model: Model
-    sections: dict[str, str]
-
-    def __repr__(self) -> str:
-        return "\n\n".join(self._parts())
-
-    def _parts(self) -> list[str]:
-        title = [f"**{escape(self.model.title)}**"] if self.model.title else []
-        return title + [f"**{heading}.** {body}" for heading, body in self.sections.items()]
-
-    def _ipython_display_(self) -> None:
-        import matplotlib.pyplot as plt
-        from IPython.display import display
-
-        parts, split = self._parts(), 1 + bool(self.model.title)
-        display(Markdown("\n\n".join(parts[:split])))
-        if len(self.model.states) <= MAX_STATES_DRAWN:
-            self.model.diagram()
-            plt.show()
-        display(Markdown("\n\n".join(parts[split:])))
-
-
-def report(
-    model: Model,
-    values: Numbers | None = None,
-    *,
-    disease_free: State | None = None,
-    start: Numbers | None = None,
-) -> Report:
-    """Equations, diagram, balance, positivity, R0 and, given `values`, elasticities and equilibria.
-
-    A section that cannot be computed says why, and the others still appear.
-    """
-    numbers = exact_values(model, values)
-    names = model.states + model.parameters
-    disease_free = by_name(disease_free or {}, names, "state", "disease_free")
-    if start is not None:
-        checked_start(model, start)
-        if not model.depends_on_time:
-            disease_free = totals_from(model, numbers, start) | disease_free
-    writers: dict[str, Callable[[], Iterator[str]]] = {
-        "Who appears and who vanishes": lambda: _balance(model),
-        "Positivity": lambda: _positivity(model),
-        "The next-generation method": lambda: _method(model, values, disease_free),
-        "R0": lambda: _reproduction(model, values, disease_free),
-    }
-    if values is not None:
-        writers["Elasticities of R0"] = lambda: _elasticities(model, values, disease_free)
-        writers["Equilibria"] = lambda: _equilibria(model, values, start)
-    sections = {"Equations": f"\n\n$$\n{model._repr_latex_().strip('$')}\n$$"}
-    for heading, write in writers.items():
-        paragraphs: list[str] = []
-        try:
-            paragraphs.extend(write())
-        except ModelError as error:
-            repeated = any(escape(str(error)) in body for body in sections.values())
-            paragraphs.append(
-                f"Not computed{', as above.' if repeated else ': ' + escape(str(error))}"
-            )
-        sections[heading] = "\n\n".join(paragraphs)
-    return Report(model, sections)
 
 
 def equilibria_table(found: Equilibria) -> Markdown:
@@ -104,7 +35,7 @@ def _inline(model: Model, formula: sp.Expr) -> str:
     return f"${latex(abbreviated(formula, model.abbreviations), model.states)}$"
 
 
-def _balance(model: Model) -> Iterator[str]:
+def balance(model: Model) -> Iterator[str]:
     flows = open_flows(model)
     if not flows:
         yield "Nobody: every loss from one compartment is a gain to another."
@@ -123,7 +54,7 @@ def _balance(model: Model) -> Iterator[str]:
         )
 
 
-def _positivity(model: Model) -> Iterator[str]:
+def positivity(model: Model) -> Iterator[str]:
     doubtful = [face for face in boundaries(model) if not face.inward]
     if not doubtful:
         yield "The non-negative cone is invariant: no state can fall once it is zero."
@@ -140,7 +71,7 @@ def _positivity(model: Model) -> Iterator[str]:
             )
 
 
-def _method(model: Model, values: Numbers | None, disease_free: State | None) -> Iterator[str]:
+def method(model: Model, values: Numbers | None, disease_free: State | None) -> Iterator[str]:
     try:
         parts = next_generation(model, disease_free=disease_free)
     except ModelError:
@@ -185,9 +116,7 @@ def _rest(model: Model, values: Numbers | None, state: State) -> str:
     return "no disturbance of the disease-free state grows"
 
 
-def _reproduction(
-    model: Model, values: Numbers | None, disease_free: State | None
-) -> Iterator[str]:
+def reproduction(model: Model, values: Numbers | None, disease_free: State | None) -> Iterator[str]:
     try:
         formula = r0(model, disease_free=disease_free)
         yield f"The spectral radius of $FV^{{-1}}$ is\n\n{math({'R_0': formula})}"
@@ -200,14 +129,14 @@ def _reproduction(
         yield f"At the values, $R_0$ = {number(r0(model, values, disease_free=disease_free))}."
 
 
-def _elasticities(model: Model, values: Numbers, disease_free: State | None) -> Iterator[str]:
+def sensitivity(model: Model, values: Numbers, disease_free: State | None) -> Iterator[str]:
     found = elasticities(model, values, disease_free=disease_free)
     yield "The percentage change in $R_0$ for 1% more of each parameter:"
     ranked = sorted(found.items(), key=lambda item: -abs(round(item[1], 4)))
     yield table(["parameter", "elasticity"], [(sp.Symbol(k), v) for k, v in ranked], digits=3)
 
 
-def _equilibria(model: Model, values: Numbers, start: Numbers | None) -> Iterator[str]:
+def steady_states(model: Model, values: Numbers, start: Numbers | None) -> Iterator[str]:
     with warnings.catch_warnings(action="ignore", category=IncompleteWarning):
         found = equilibria(model, values, start=start)
     if found.complete:

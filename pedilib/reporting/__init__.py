@@ -1,0 +1,1 @@
+"""A report on any model, in words."""

@@ -1,0 +1,82 @@
+"""One call that says everything pedilib can say about a model."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+from pedilib.analysis.algebra import exact_values
+from pedilib.analysis.reproduction import State
+from pedilib.analysis.structure import totals_from
+from pedilib.errors import ModelError
+from pedilib.inputs import Numbers, by_name, checked_start
+from pedilib.markup import Markdown, escape
+from pedilib.model import Model
+from pedilib.reporting import sections as write
+
+MAX_STATES_DRAWN = 20
+
+
+@dataclass(frozen=True)
+class Report:
+    """Markdown `sections` by heading. A notebook shows them with the diagram; `print` without."""
+
+    model: Model
+    sections: dict[str, str]
+
+    def __repr__(self) -> str:
+        return "\n\n".join(self._parts())
+
+    def _parts(self) -> list[str]:
+        title = [f"**{escape(self.model.title)}**"] if self.model.title else []
+        return title + [f"**{heading}.** {body}" for heading, body in self.sections.items()]
+
+    def _ipython_display_(self) -> None:
+        import matplotlib.pyplot as plt
+        from IPython.display import display
+
+        parts, split = self._parts(), 1 + bool(self.model.title)
+        display(Markdown("\n\n".join(parts[:split])))
+        if len(self.model.states) <= MAX_STATES_DRAWN:
+            self.model.diagram()
+            plt.show()
+        display(Markdown("\n\n".join(parts[split:])))
+
+
+def report(
+    model: Model,
+    values: Numbers | None = None,
+    *,
+    disease_free: State | None = None,
+    start: Numbers | None = None,
+) -> Report:
+    """Equations, diagram, balance, positivity, R0 and, given `values`, elasticities and equilibria.
+
+    A section that cannot be computed says why, and the others still appear.
+    """
+    numbers = exact_values(model, values)
+    names = model.states + model.parameters
+    disease_free = by_name(disease_free or {}, names, "state", "disease_free")
+    if start is not None:
+        checked_start(model, start)
+        if not model.depends_on_time:
+            disease_free = totals_from(model, numbers, start) | disease_free
+    writers: dict[str, Callable[[], Iterator[str]]] = {
+        "Who appears and who vanishes": lambda: write.balance(model),
+        "Positivity": lambda: write.positivity(model),
+        "The next-generation method": lambda: write.method(model, values, disease_free),
+        "R0": lambda: write.reproduction(model, values, disease_free),
+    }
+    if values is not None:
+        writers["Elasticities of R0"] = lambda: write.sensitivity(model, values, disease_free)
+        writers["Equilibria"] = lambda: write.steady_states(model, values, start)
+    sections = {"Equations": f"\n\n$$\n{model._repr_latex_().strip('$')}\n$$"}
+    for heading, writer in writers.items():
+        paragraphs: list[str] = []
+        try:
+            paragraphs.extend(writer())
+        except ModelError as error:
+            repeated = any(escape(str(error)) in body for body in sections.values())
+            paragraphs.append(
+                f"Not computed{', as above.' if repeated else ': ' + escape(str(error))}"
+            )
+        sections[heading] = "\n\n".join(paragraphs)
+    return Report(model, sections)

@@ -1,0 +1,49 @@
+"""What nbval cannot see: that there is something stored to compare, and that it is tidy."""
+
+import json
+import re
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[2]
+NOTEBOOKS = [
+    path for path in sorted(ROOT.glob("book/**/*.ipynb")) if ".ipynb_checkpoints" not in path.parts
+]
+each_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+
+
+def executed_cells(path):
+    cells = json.loads(path.read_text(encoding="utf-8"))["cells"]
+    return [
+        cell
+        for cell in cells
+        if cell["cell_type"] == "code" and "skip-execution" not in cell["metadata"].get("tags", [])
+    ]
+
+
+@each_notebook
+def test_outputs_are_stored_from_one_clean_run(path):
+    cells = executed_cells(path)
+    counts = [cell["execution_count"] for cell in cells]
+    assert counts == list(range(1, len(cells) + 1)), "Run `make notebooks`."
+    outputs = [output for cell in cells for output in cell["outputs"]]
+    assert not [o for o in outputs if o["output_type"] == "error" or o.get("name") == "stderr"]
+
+
+@each_notebook
+def test_nbval_compares_every_verdict(path):
+    for cell in executed_cells(path):
+        if any("pedilib_claim" in output.get("metadata", {}) for output in cell["outputs"]):
+            assert not [tag for tag in cell["metadata"].get("tags", []) if "nbval" in tag]
+
+
+@each_notebook
+def test_cells_are_short(path):
+    assert max(len(cell["source"]) for cell in executed_cells(path)) <= 25
+
+
+@each_notebook
+def test_every_notebook_is_in_the_book(path):
+    listed = re.findall(r"(?:root|file): (\S+)", (ROOT / "_toc.yml").read_text())
+    assert path.relative_to(ROOT).with_suffix("").as_posix() in listed

@@ -1,0 +1,93 @@
+import csv
+import re
+import threading
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+from urllib.parse import urlsplit
+from urllib.request import url2pathname
+
+import pytest
+from playwright.sync_api import expect
+
+ROOT = Path(__file__).resolve().parents[2]
+PAGES = re.findall(r"(?:root|file): (\S+)", (ROOT / "_toc.yml").read_text())
+
+UNRENDERED = r"""() => {
+  const article = document.querySelector("article").cloneNode(true);
+  const broken = [...article.querySelectorAll(".math")]
+    .filter((math) => !math.querySelector("mjx-container")
+      || math.querySelector("mjx-merror, [mathcolor=red]"))
+    .map((math) => math.textContent);
+  article.querySelectorAll("pre, code, .math, script").forEach((node) => node.remove());
+  const markup = /.{0,20}(\$|\\[a-z]{2}|\{eval\}|:::|\*\*|np\.float).{0,20}/g;
+  return [...broken, ...(article.textContent.match(markup) ?? [])];
+}"""
+BAD_IMAGES = """() => [...document.querySelectorAll("article img")]
+  .filter((image) => !image.naturalWidth || image.alt.length < 20 || /\\.png$/.test(image.alt))
+  .map((image) => image.alt || image.src)"""
+TOO_WIDE = """() => [...document.querySelectorAll("article :is(mjx-math, table, img, svg)")]
+  .filter((node) => node.getBoundingClientRect().right > innerWidth + 1)
+  .map((node) => (node.parentElement.textContent || node.alt).trim().slice(0, 80))"""
+
+
+def local_path(url):
+    return Path(url2pathname(urlsplit(url).path))
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_page_is_whole(open_page, name):
+    page = open_page(name)
+    assert page.evaluate(UNRENDERED) == []
+    assert page.evaluate(BAD_IMAGES) == []
+    links = set(page.eval_on_selector_all("a[href]", "links => links.map(link => link.href)"))
+    for link in (link for link in links if link.startswith("file:")):
+        assert local_path(link).exists(), link
+        if anchor := urlsplit(link).fragment:
+            assert f'id="{anchor}"' in local_path(link).read_text(encoding="utf-8"), link
+    assert not [link for link in links if "executablebooks" in link]
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_page_fits_a_phone(open_page, name):
+    page = open_page(name, width=390, dark=True)
+    assert page.evaluate(TOO_WIDE) == []
+    assert page.evaluate("document.documentElement.scrollWidth") <= 390
+
+
+def test_front_page_leads_to_the_introduction(open_page):
+    expect(open_page("index")).to_have_url(re.compile("book/intro.html"))
+
+
+def test_errata_file_lists_every_card_in_the_book(open_page, site):
+    link = open_page("book/errata").get_by_role("link", name="errata.csv").first
+    with local_path(link.evaluate("link => link.href")).open(encoding="utf-8") as file:
+        rows = list(csv.DictReader(file))
+    chapters = "".join(page.read_text("utf-8") for page in (site / "book/papers").rglob("*.html"))
+    cards = re.findall(r'class="claim (\w+) [^"]*" id="claim-(\w+)"', chapters)
+    assert list(rows[0]) == ["id", "paper", "where", "verdict", "statement"]
+    assert sorted((row["verdict"], row["id"].lower()) for row in rows) == sorted(cards)
+
+
+def test_every_regenerated_plot_offers_its_data(open_page):
+    for name in (name for name in PAGES if name.startswith("book/papers/")):
+        for figure in open_page(name).locator("figure").all():
+            if not figure.get_attribute("id").endswith("-1"):  # each Figure 1 is a diagram
+                link = figure.get_by_role("link", name="Data (CSV)").evaluate("link => link.href")
+                assert local_path(link).read_text("utf-8").startswith("panel,series,x,y")
+
+
+def test_search_finds_the_backward_bifurcation(open_page, site):
+    # Search fetches its summaries, which a browser does not allow from disk.
+    server = ThreadingHTTPServer(
+        ("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=site)
+    )
+    threading.Thread(target=server.serve_forever, daemon=True).start()
+    try:
+        home = f"http://127.0.0.1:{server.server_port}"
+        page = open_page("search", server=home, query="?q=backward+bifurcation")
+        expect(page.locator("#search-results a[href*=shamaki2025]").first).to_be_visible()
+        page.wait_for_load_state("networkidle")
+    finally:
+        server.shutdown()
+        server.server_close()
