@@ -4,7 +4,7 @@ import os
 import platform
 from importlib.metadata import version
 
-from benchmarks import ode, scaling, stochastic
+from benchmarks import notebooks, ode, scaling, stochastic
 
 BENCHMARKS = (
     ode.one_run,
@@ -13,7 +13,9 @@ BENCHMARKS = (
     stochastic.gillespie,
     stochastic.large_random_runs,
     scaling.compartments,
+    scaling.reproduction_numbers,
     scaling.import_time,
+    notebooks.notebooks,
 )
 
 

@@ -1,13 +1,15 @@
-"""The time to import pedilib, and to simulate larger models."""
+"""The time to import pedilib, and to simulate and analyse larger models."""
 
 import subprocess
 import sys
 from collections.abc import Iterator
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
 from benchmarks.measure import Row, cpu_seconds, duration
+from pedilib.analysis.reproduction import r0
 from pedilib.model import Model
 from pedilib.solvers.ode import simulate
 
@@ -31,6 +33,28 @@ def compartments() -> Iterator[Row]:
         (first,), (later,) = cpu_seconds(work, repeats=1), cpu_seconds(work, repeats=10)
         measured = f"{duration(later)} ({duration(first)} the first time, with compiling)"
         yield Row(f"One epidemic of {size} compartments", measured)
+
+
+def reproduction_numbers() -> Iterator[Row]:
+    for size in (5, 15, 50):
+        model = _staged_infection(size - 2)
+        work = partial(r0, model, dict.fromkeys(model.parameters, 0.5))
+        yield Row(f"Numeric R0 of {size} compartments", duration(*cpu_seconds(work, repeats=1)))
+    model = _staged_infection(10)
+    (seconds,) = cpu_seconds(partial(r0, model), repeats=1)
+    what = f"R0 as a formula, {len(model.states)} compartments, {len(model.parameters)} parameters"
+    yield Row(what, duration(seconds), "under 10 s", seconds < 10)
+
+
+def _staged_infection(stages: int) -> Model:
+    """SIRS with turnover, in which each infectious stage has two rates of its own."""
+    infected = [f"I_{stage + 1}" for stage in range(stages)]
+    force = " + ".join(f"b_{index}*{state}" for index, state in enumerate(infected))
+    lines = ["-> S: Lambda", f"S -> I_1: c*S*({force})", "R -> S: w*R", "I_1 -> : d*I_1"]
+    for index, (source, target) in enumerate(pairwise([*infected, "R"])):
+        lines.append(f"{source} -> {target}: g_{index}*{source}")
+    lines += [f"{state} -> : mu*{state}" for state in ("S", *infected, "R")]
+    return Model.from_flows("\n".join(lines), infected=infected)
 
 
 def _staged_epidemic(stages: int) -> Model:

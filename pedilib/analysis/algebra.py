@@ -83,6 +83,14 @@ def sample_points(
         yield point
 
 
+def settle_kinks(formula: sp.Expr) -> sp.Expr:
+    """Decide what positive symbols decide: min(0, c) is 0."""
+    if not formula.has(sp.Min, sp.Max, sp.Heaviside):
+        return formula
+    positive = {symbol: sp.Dummy(positive=True) for symbol in formula.free_symbols}
+    return formula.xreplace(positive).xreplace({new: old for old, new in positive.items()})
+
+
 def sign_of(polynomial: sp.Expr) -> int:
     """1 or -1 if every term has that sign, else 0."""
     signs = {bool(term.as_coeff_Mul()[0] > 0) for term in sp.Add.make_args(polynomial)}

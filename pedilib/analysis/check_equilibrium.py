@@ -1,23 +1,25 @@
 """Check a printed equilibrium, whole or in part."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import sympy as sp
 
 from pedilib.analysis.algebra import Point, exact_values, right_sides
-from pedilib.analysis.checks import read_printed
-from pedilib.analysis.comparison import Check, compare, points_for, rounding_of, value_of
+from pedilib.analysis.at_rest import imbalance, resolved
+from pedilib.analysis.comparison import Check, compare, points_for
 from pedilib.analysis.equilibria import (
     closed_form_equilibria,
     equilibria,
     steady_system,
 )
-from pedilib.analysis.reproduction import State
-from pedilib.analysis.structure import symbolic_start
+from pedilib.analysis.printed import read_printed, rounding_of
+from pedilib.analysis.reproduction import State, next_generation
+from pedilib.analysis.structure import named_totals, symbolic_start
 from pedilib.errors import ModelError, NoClosedForm
-from pedilib.flows import terms
 from pedilib.inputs import Numbers, by_name
 from pedilib.model import Formula, Model
 
@@ -35,12 +37,40 @@ def check_equilibrium(
     them in the model's order, as in "(Lambda/mu, 0, 0)". `start` gives a conserved total.
     """
     texts = _by_state(model, printed)
+    if start is None and (totals := named_totals(model)):
+        start = {
+            next(s for s in model.states if total.has(sp.Symbol(s))): name
+            for name, total in totals.items()
+        }
     origin = None if start is None else symbolic_start(model, start)
-    context = list((origin or {}).values())
-    theirs = {sp.Symbol(name): read_printed(model, text, context) for name, text in texts.items()}
-    roundings = {sp.Symbol(name): rounding_of(text) for name, text in texts.items()}
+    context, parts = list((origin or {}).values()), None
+    with suppress(ModelError):  # needed only if the formulas mention R0
+        parts = next_generation(model, start=start)
+
+    def check(r0_power: int) -> Check:
+        read = partial(read_printed, model, context=context, parts=parts, r0_power=r0_power)
+        theirs = {sp.Symbol(name): read(text) for name, text in texts.items()}
+        roundings = {sp.Symbol(name): rounding_of(text) for name, text in texts.items()}
+        return _check(model, theirs, roundings, values, start)
+
+    found = check(1)
+    # Between hosts and vectors, many papers count the round trip as one generation.
+    uses_r0 = not found and re.search(r"R(0|₀|_\{?0)", str(texts))
+    if uses_r0 and parts and parts.r0.as_base_exp()[1] == sp.S.Half and (squared := check(2)):
+        return replace(squared, note="That takes the paper's R0 to be the square of ours.")
+    return found
+
+
+def _check(
+    model: Model,
+    theirs: Point,
+    roundings: dict[sp.Symbol, float | None],
+    values: Numbers | None,
+    start: State | None,
+) -> Check:
+    origin = None if start is None else symbolic_start(model, start)
     numbers = exact_values(model, values)
-    points = points_for(model, [*theirs.values(), *context], numbers)
+    points = points_for(model, [*theirs.values(), *(origin or {}).values()], numbers)
     right = Check("The equilibrium", True, sp.Dict(theirs), None)
 
     def against_numbers() -> Check:
@@ -49,24 +79,24 @@ def check_equilibrium(
         wrong = _first_difference(theirs, candidates, points[:1], 1e-9, roundings)
         return replace(right, note="Only the given values were tried.") if wrong is None else wrong
 
-    if numbers and any(roundings.values()):
+    if (numbers or not model.parameters) and any(roundings.values()):
         return against_numbers()
     # A whole state can be put into the equations, which needs no closed form of our own.
-    imbalance = None
-    if whole := _resolved(model, theirs):
+    unrest = None
+    if whole := resolved(model, theirs):
         system = steady_system(model, {}, origin)[0] if origin else right_sides(model, {})
-        if (imbalance := _imbalance(model, system, whole, points)) is None:
+        if (unrest := imbalance(model, system, whole, points)) is None:
             return right
     try:
         candidates = closed_form_equilibria(model, start=start)
         wrong = _first_difference(theirs, candidates, points, 1e-30, roundings)
     except ModelError as error:
-        if imbalance is not None:
-            return replace(imbalance, note="At an equilibrium it would be 0.")
+        if unrest is not None:
+            return replace(unrest, note="At an equilibrium it would be 0.")
         if numbers and isinstance(error, NoClosedForm):
             return against_numbers()
         raise
-    return next(check for check in (wrong, imbalance, right) if check is not None)
+    return next(check for check in (wrong, unrest, right) if check is not None)
 
 
 def _first_difference(
@@ -92,8 +122,9 @@ def _first_difference(
                     f"{state}*", filled, ours[state], ordered, relative=relative, rounding=rounding
                 )
                 wrong += [] if check else [replace(check, printed=formula)]
-            # A formula in other states can hold as 0 = 0 at an equilibrium that it is not about.
-            mismatched = sum((printed[state] == 0) != (ours[state] == 0) for state in printed)
+            # S* in terms of I* can hold where I* = 0, at an equilibrium that it is not about.
+            mentioned = [s for s in ours if s in printed or any(f.has(s) for f in printed.values())]
+            mismatched = sum((printed.get(s) == 0) != (ours[s] == 0) for s in mentioned)
             outcomes.append(((mismatched, len(wrong)), wrong))
     if not outcomes:
         raise ModelError("The model has no non-negative equilibrium to compare with.")
@@ -113,6 +144,8 @@ def _by_state(model: Model, printed: State | Sequence[Formula] | str) -> dict[st
                 'given. To check some of them, use a dict such as {"I": "..."}.'
             )
         return dict(zip(model.states, printed, strict=True))
+    if isinstance(printed, Mapping):
+        printed = {re.sub(r"[\^*{}]*\*\}?$", "", str(name)): x for name, x in printed.items()}
     if not (named := by_name(printed, model.states, "state", "The equilibrium")):
         raise ModelError("The equilibrium to check names no state.")
     return {name: named[name] for name in model.states if name in named}
@@ -132,35 +165,3 @@ def _split(text: str) -> list[Formula]:
         if len(entries) > 1:
             return list(entries)
     return [text]
-
-
-def _resolved(model: Model, printed: Point) -> Point | None:
-    """Every state in the parameters alone, if the printed formulas determine that."""
-    states = [sp.Symbol(name) for name in model.states]
-    whole: Point = {}
-    for _ in states:
-        for state, formula in printed.items():
-            if state not in whole and not (filled := formula.xreplace(whole)).has(*states):
-                whole[state] = filled
-    return {state: whole[state] for state in states} if len(whole) == len(states) else None
-
-
-def _imbalance(
-    model: Model, system: list[sp.Expr], state: Point, points: list[Point]
-) -> Check | None:
-    """The first equation that is not at rest at `state`, as a failed check."""
-    labels = [f"The rate of change of {name}" for name in model.states]
-    for index, equation in enumerate(system):
-        subject = labels[index] if index < len(labels) else "The gap to the conserved total"
-        parts = [term.xreplace(state) for term in terms(equation, list(state))]
-        defined = False
-        for point in points[:: max(1, len(points) // 15)]:
-            sizes = [size for part in parts if (size := value_of(part)(point)) is not None]
-            if len(sizes) < len(parts):
-                continue
-            defined = True
-            if abs(sum(sizes)) > 1e-30 * sum(map(abs, sizes)):
-                return compare(subject, sp.Add(*parts), sp.S.Zero, [point])
-        if not defined:
-            raise ModelError(f"{subject} is undefined at the printed equilibrium.")
-    return None

@@ -1,41 +1,18 @@
 """Check a printed R0, or any other formula, against what the model gives."""
 
-from collections.abc import Iterable
 from dataclasses import replace
 
 import sympy as sp
 from scipy.optimize import brentq
 
-from pedilib.analysis.algebra import Point, exact_values
-from pedilib.analysis.comparison import Check, compare, points_for, rounding_of, value_of
+from pedilib.analysis.algebra import Point
+from pedilib.analysis.comparison import Check, compare, value_of
 from pedilib.analysis.matrices import NextGeneration
-from pedilib.analysis.reproduction import State, next_generation, r0
+from pedilib.analysis.printed import read_printed, trial_points
+from pedilib.analysis.reproduction import State, next_generation
 from pedilib.errors import ModelError, NoClosedForm
 from pedilib.inputs import Numbers
 from pedilib.model import Formula, Model
-from pedilib.parsing import parse_formula
-
-R0_NAMES = ("R0", "R_0")
-
-
-def read_printed(model: Model, printed: Formula, context: Iterable[sp.Expr] = ()) -> sp.Expr:
-    """Parse a printed formula. It may use the names in `context`, and R0 for the model's R0."""
-    known = {*model.states, *model.parameters, *model.unused_parameters}
-    known |= {symbol.name for formula in context for symbol in formula.free_symbols}
-    aliases = [name for name in R0_NAMES if name not in known and model.infected]
-    formula = parse_formula(printed, sorted(known) + aliases, model.abbreviations)
-    if used := formula.free_symbols & set(map(sp.Symbol, aliases)):
-        formula = formula.xreplace(dict.fromkeys(used, r0(model)))
-    return formula
-
-
-def trial_points(
-    model: Model, printed: Formula, formulas: Iterable[sp.Expr], values: Numbers | None
-) -> tuple[list[Point], float | None]:
-    """Where to compare, and the rounding allowed. A bare decimal is held to `values` alone."""
-    numbers, rounding = exact_values(model, values), rounding_of(printed)
-    points = points_for(model, formulas, numbers)
-    return (points[:1] if numbers and rounding else points), rounding
 
 
 def check_formula(
@@ -54,12 +31,13 @@ def check_r0(
     values: Numbers | None = None,
     *,
     disease_free: State | None = None,
+    start: State | None = None,
 ) -> Check:
     """Whether `printed` is the model's R0. States in it take their disease-free values."""
-    parts = next_generation(model, disease_free=disease_free)
+    parts = next_generation(model, disease_free=disease_free, start=start)
     entries = [*parts.F, *parts.V]
     state = {sp.Symbol(name): value for name, value in parts.disease_free.items()}
-    theirs = read_printed(model, printed, [*entries, *state.values()]).xreplace(state)
+    theirs = read_printed(model, printed, [*entries, *state.values()], parts).xreplace(state)
     points, rounding = trial_points(model, printed, [theirs, *entries], values)
 
     def radius(point: Point) -> sp.Expr | None:

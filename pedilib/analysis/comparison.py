@@ -1,9 +1,7 @@
 """Whether two formulas are the same, and if not, where they differ."""
 
-import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from decimal import Decimal
 from itertools import chain
 
 import sympy as sp
@@ -11,7 +9,7 @@ import sympy as sp
 from pedilib import markup
 from pedilib.analysis.algebra import DIGITS, Point, sample_points, shares_in
 from pedilib.errors import ModelError
-from pedilib.model import Formula, Model
+from pedilib.model import Model
 from pedilib.notation import name_latex
 
 SAMPLES = 60
@@ -93,14 +91,6 @@ def points_for(model: Model, formulas: Iterable[sp.Expr], numbers: Point) -> lis
     symbols = set(chain.from_iterable(formula.free_symbols for formula in formulas))
     samples = list(sample_points(symbols, SAMPLES, shares_in(model.equations.values())))
     return [samples[0] | numbers, *samples] if numbers else samples
-
-
-def rounding_of(printed: Formula) -> float | None:
-    """Half a unit in the last place, where what is printed is a bare decimal such as 0.034."""
-    text = str(printed).replace("−", "-").rpartition("=")[2].strip()
-    if not re.fullmatch(r"[-+]?\d*\.\d+([eE][-+]?\d+)?", text):
-        return None
-    return 0.5 * 10.0 ** int(Decimal(text).as_tuple().exponent)
 
 
 def compare(

@@ -5,8 +5,16 @@ from collections.abc import Mapping
 import numpy as np
 import sympy as sp
 
-from pedilib.analysis.algebra import Point, right_sides, sample_points, shares_in, tidy
+from pedilib.analysis.algebra import (
+    Point,
+    right_sides,
+    sample_points,
+    settle_kinks,
+    shares_in,
+    tidy,
+)
 from pedilib.analysis.roots import solutions
+from pedilib.analysis.structure import read_state
 from pedilib.errors import ModelError, NoClosedForm
 from pedilib.inputs import by_name
 from pedilib.model import Formula, Model
@@ -21,7 +29,7 @@ def disease_free_candidates(
     """
     cleared = {sp.Symbol(name): sp.S.Zero for name in model.infected}
     rates = dict(zip(map(sp.Symbol, model.states), right_sides(model, numbers), strict=True))
-    rates = {state: rate.xreplace(cleared) for state, rate in rates.items()}
+    rates = {state: settle_kinks(rate.xreplace(cleared)) for state, rate in rates.items()}
     for state, rate in rates.items():
         if rate.has(sp.nan, sp.zoo):
             raise ModelError(f"{state}' divides by zero when nobody is infected.")
@@ -37,7 +45,7 @@ def disease_free_candidates(
             )
     healthy = {state: rate for state, rate in rates.items() if state not in cleared}
     wanted = {
-        sp.Symbol(name): model.formula(value, allow_new=True).xreplace(numbers | cleared)
+        sp.Symbol(name): read_state(model, value).xreplace(numbers | cleared)
         for name, value in by_name(given or {}, model.states, "state", "disease_free").items()
     }
     try:

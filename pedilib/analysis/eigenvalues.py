@@ -8,12 +8,13 @@ import mpmath
 import numpy as np
 import sympy as sp
 
-from pedilib.analysis.algebra import DIGITS, Point, tidy
-from pedilib.analysis.checks import read_printed, trial_points
-from pedilib.analysis.comparison import Check, compare, value_of
+from pedilib.analysis.algebra import DIGITS, Point, right_sides, tidy
+from pedilib.analysis.at_rest import imbalance, resolved
+from pedilib.analysis.comparison import Check, compare, points_for, value_of
 from pedilib.analysis.limits import within_time
+from pedilib.analysis.printed import read_printed, trial_points
 from pedilib.analysis.reproduction import State, next_generation
-from pedilib.errors import NoClosedForm
+from pedilib.errors import ModelError, NoClosedForm
 from pedilib.inputs import Numbers, by_name
 from pedilib.model import Formula, Model
 
@@ -23,14 +24,24 @@ def check_eigenvalue(
 ) -> Check:
     """Whether `printed` is an eigenvalue of the Jacobian at a state.
 
-    The state is `at` if that gives every state, and else the disease-free one that agrees with it.
+    `at` is a whole equilibrium, or else picks out the disease-free state, which is the default.
     """
     given = by_name({} if at is None else at, model.states, "state", "at")
+    parts = None
     if len(given) < len(model.states):
-        given = next_generation(model, disease_free=given).disease_free
-    state = {sp.Symbol(name): model.formula(value, allow_new=True) for name, value in given.items()}
+        parts = next_generation(model, disease_free=given)
+        state = {sp.Symbol(name): value for name, value in parts.disease_free.items()}
+    else:
+        state = {
+            sp.Symbol(name): read_printed(model, x, _own_names(x)) for name, x in given.items()
+        }
+        if not (whole := resolved(model, state)):
+            raise ModelError("at must give each state in terms of the parameters.")
+        state, points = whole, points_for(model, whole.values(), {})
+        if imbalance(model, right_sides(model, {}), state, points) is not None:
+            raise ModelError("at is not an equilibrium for all values: see check_equilibrium.")
     jacobian = model.jacobian().xreplace(state)
-    theirs = read_printed(model, printed, [*jacobian, *state.values()]).xreplace(state)
+    theirs = read_printed(model, printed, [*jacobian, *state.values()], parts).xreplace(state)
     points, rounding = trial_points(model, printed, [theirs, *jacobian], values)
     blocks = [jacobian[block, block] for block in jacobian.strongly_connected_components()]
 
@@ -61,6 +72,11 @@ def check_eigenvalue(
             alike = min(formulas, key=lambda x: abs(complex(x.xreplace(place) - theirs)))
         return compare("The eigenvalue", theirs, alike, [place], shown=jacobian.free_symbols)
     return check
+
+
+def _own_names(formula: Formula) -> list[sp.Expr]:
+    """A derived state may hold names that the model lacks, such as its total."""
+    return [formula] if isinstance(formula, sp.Expr) else []
 
 
 def _spectrum(matrix: sp.Matrix) -> list[sp.Expr]:

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import sympy as sp
 
-from pedilib.analysis.algebra import Point, tidy
+from pedilib.analysis.algebra import Point, settle_kinks, tidy
 from pedilib.analysis.limits import within_time
 from pedilib.analysis.spectrum import solve_by_blocks, spectral_radius
 from pedilib.errors import ModelError
@@ -77,5 +77,5 @@ def slopes_at_zero(vector: sp.Matrix, infected: list[sp.Symbol]) -> sp.Matrix:
             for x in term.free_symbols & cleared.keys():
                 alone = term.xreplace(cleared | {x: x})
                 ratio = alone / x
-                row[x] += alone.diff(x).xreplace(cleared) if ratio.has(x) else ratio
+                row[x] += settle_kinks(alone.diff(x).xreplace(cleared)) if ratio.has(x) else ratio
     return sp.Matrix([list(row.values()) for row in slopes])

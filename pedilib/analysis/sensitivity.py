@@ -13,22 +13,24 @@ from pedilib.inputs import Numbers, by_name
 from pedilib.model import Model
 
 STEP = 1e-5
+Choice = dict[str, State | None]  # the arguments that pick the disease-free state
 Radius = Callable[[dict[str, float]], float]
 
 
 def elasticities(
-    model: Model, values: Numbers, *, disease_free: State | None = None
+    model: Model, values: Numbers, *, disease_free: State | None = None, start: State | None = None
 ) -> dict[str, float]:
     """The percentage change in R0 for one per cent more of each parameter, to six decimals.
 
     Central differences need no closed form, and so work for any model that has an R0.
     """
-    base = r0(model, values, disease_free=disease_free)
+    choice = {"disease_free": disease_free, "start": start}
+    base = r0(model, values, **choice)
     if base == 0:
         raise ModelError("R0 is zero at these values, so it has no elasticities.")
     named = by_name(values, model.parameters + model.unused_parameters, "parameter", "values")
     numbers = {name: float(named[name]) for name in model.parameters if name in named}
-    radius = _radius_function(model, numbers, disease_free, base)
+    radius = _radius_function(model, numbers, choice, base)
 
     def elasticity(name: str) -> float:
         up, down = (radius(numbers | {name: numbers[name] * (1 + s)}) for s in (STEP, -STEP))
@@ -38,11 +40,11 @@ def elasticities(
 
 
 def _radius_function(
-    model: Model, numbers: dict[str, float], disease_free: State | None, base: float
+    model: Model, numbers: dict[str, float], choice: Choice, base: float
 ) -> Radius:
     """R0 as a function of the values: compiled from F and V where their formulas apply here."""
     with suppress(ModelError):
-        parts = next_generation(model, disease_free=disease_free)
+        parts = next_generation(model, None, **choice)
         if np.isclose(parts.radius_at(exact(numbers)), base):
             compiled = sp.lambdify([[*map(sp.Symbol, numbers)]], [parts.V, parts.F], dummify=True)
 
@@ -51,4 +53,4 @@ def _radius_function(
                 return float(np.abs(np.linalg.eigvals(generation)).max())
 
             return radius
-    return lambda at: r0(model, at, disease_free=disease_free)
+    return lambda at: r0(model, at, **choice)

@@ -1,7 +1,7 @@
 """What a model's equations conserve, and whether they keep every state non-negative."""
 
 import random
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 import sympy as sp
@@ -12,6 +12,7 @@ from pedilib.errors import ModelError
 from pedilib.flows import is_complement, terms
 from pedilib.inputs import by_name
 from pedilib.model import Formula, Model
+from pedilib.parsing import parse_formula
 
 
 def conservation_laws(rates: Sequence[sp.Expr]) -> sp.Matrix:
@@ -30,22 +31,44 @@ def conservation_laws(rates: Sequence[sp.Expr]) -> sp.Matrix:
     return samples.nullspace().rref()[0].to_Matrix()
 
 
+def named_totals(model: Model) -> dict[str, sp.Expr]:
+    """The abbreviations, such as N = S + I + R, that name a total which never changes."""
+    states = [*map(sp.Symbol, model.states)]
+    return {
+        name: total
+        for name, total in model.abbreviations.items()
+        if total.is_Add
+        and set(total.args) <= set(states)
+        and sp.cancel(sum(model.equations[state.name] for state in total.args)) == 0
+    }
+
+
+def read_state(model: Model, formula: Formula) -> sp.Expr:
+    """A state's value, which may use new names. The name of a conserved total is a constant."""
+    totals = named_totals(model)
+    others = {name: meaning for name, meaning in model.abbreviations.items() if name not in totals}
+    known = [*model.states, *model.parameters, *model.unused_parameters, *totals]
+    return parse_formula(formula, known, others, allow_new=True)
+
+
 def symbolic_start(model: Model, start: Mapping[str, Formula]) -> Point:
     """A start whose entries may be formulas in new names; states left out are 0."""
     named = by_name(start, model.states, "state", "start")
-    origin = {sp.Symbol(s): model.formula(named.get(s, 0), allow_new=True) for s in model.states}
+    origin = {sp.Symbol(s): read_state(model, named.get(s, 0)) for s in model.states}
     if any(value.has(*origin) for value in origin.values()):
         raise ModelError("start cannot depend on the states. Use a number or a new name.")
     return origin
 
 
-def totals_from(model: Model, numbers: Point, start: Mapping[str, Formula]) -> dict[str, sp.Expr]:
-    """Each total that `start` fixes, solved for an uninfected state: S = 1 - I - R, say."""
-    origin = symbolic_start(model, start)
+def totals_from(
+    model: Model, numbers: Point, origin: Point, preferred: Collection[sp.Symbol]
+) -> dict[str, sp.Expr]:
+    """Each total that `origin` fixes, solved for an uninfected state: S = 1 - I - R, say."""
     solved: dict[str, sp.Expr] = {}
+    order = sorted(origin, key=lambda state: state not in preferred)
     for total in conservation_laws(right_sides(model, numbers)) * sp.Matrix(list(origin)):
         taken = {*model.infected, *solved}
-        if state := next((s for s in origin if total.has(s) and s.name not in taken), None):
+        if state := next((s for s in order if total.has(s) and s.name not in taken), None):
             solved[state.name] = state + (total.xreplace(origin) - total) / total.coeff(state)
     return solved
 

@@ -20,6 +20,7 @@ from pedilib.parsing.tokens import tokenize
 # R_0, S*, S^{**} or R_0^h, but not R_0^2: dropping that square would change the claim.
 _MARK = r"(?:[*^]+|\^[({]?(?:[*^0]+|[A-Za-z]+)[)}]?)?"
 _LEFT_SIDE = re.compile(rf"{WORD}{_MARK}(?:_\w+|_\{{\w+\}})?(?:\(t\))?")
+_STAR = re.compile(rf"({WORD})(?:\^\s*\{{[*^]+\}}|\^[*^]+|[*^](?=\s*(?:[/)\]}},]|$)|\s+[-+]))")
 
 
 def parse_formula(
@@ -28,11 +29,15 @@ def parse_formula(
     abbreviations: Mapping[str, sp.Expr],
     *,
     allow_new: bool = False,
+    starred: Iterable[str] = (),
 ) -> sp.Expr:
-    """`formula` with abbreviations written out. Unless `allow_new`, other names are refused."""
+    """`formula` with abbreviations written out. Unless `allow_new`, other names are refused.
+
+    The names in `starred` may carry the star of an equilibrium, which is dropped.
+    """
     names = dict.fromkeys([*known, *abbreviations, "t"])
     if isinstance(formula, str):
-        return _from_text(formula, names, abbreviations, allow_new)
+        return _from_text(formula, names, abbreviations, allow_new, tuple(starred))
     if isinstance(formula, sp.Expr) and not formula.is_Matrix:
         if formula.has(AppliedUndef):
             raise ModelError("The formula calls an undefined function. Write S for S(t).")
@@ -59,8 +64,15 @@ def _exact(number: float) -> sp.Expr:
 
 
 def _from_text(
-    text: str, names: Collection[str], abbreviations: Mapping[str, sp.Expr], allow_new: bool
+    text: str,
+    names: Collection[str],
+    abbreviations: Mapping[str, sp.Expr],
+    allow_new: bool,
+    starred: tuple[str, ...],
 ) -> sp.Expr:
+    def unstarred(match: re.Match[str]) -> str:
+        return f"{match[1]} " if spelled(match[1]).endswith(starred) else match[0]
+
     def read_new(word: str) -> list[str]:
         ways = [[*map(spelled, way)] for way in splits(word, lambda p: spelled(p) in names)]
         if len(ways) > 1:
@@ -79,7 +91,7 @@ def _from_text(
             raise ModelError("The left side of a formula must be one name, such as R_0 or S*.")
         scope = Scope(names, (), read_new, e_is_a_name="e" in names, in_model=False)
         scope.abbreviations = {name: Meaning(expr) for name, expr in abbreviations.items()}
-        return parse(tokenize(right if equals else left), scope).expr
+        return parse(tokenize(_STAR.sub(unstarred, right if equals else left)), scope).expr
 
 
 def _unknown(word: str, names: Collection[str]) -> ModelError:

@@ -25,7 +25,7 @@ _SAME = {
     "*": "·⋅∙•×∗⨯✕",
     "/": "÷∕",
     "'": "′’‘´ʹʼ",
-    "=": "≔≡",
+    "=": "≔≡≈",
     "->": "→⟶➔",
     " ": "\u2062⎧⎪⎨⎩⎫⎬⎭",  # the invisible times, and the pieces of a tall brace
     "0": "∅Ø⌀",
@@ -38,7 +38,15 @@ _SAME = {
 }
 _CHARACTERS = {odd: plain for plain, odds in _SAME.items() for odd in odds}
 _CHARACTERS |= dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧο", "ABEZHIKMNOPTXo", strict=True))
-_COMMANDS = {"cdot": "*", "times": "*", "ast": "*", "div": "/", "prime": "'", "dot": DOT}
+_COMMANDS = {
+    "cdot": "*",
+    "times": "*",
+    "ast": "*",
+    "div": "/",
+    "approx": "=",
+    "prime": "'",
+    "dot": DOT,
+}
 _COMMANDS |= dict.fromkeys(["to", "rightarrow", "longrightarrow"], "->")
 _COMMANDS |= dict.fromkeys(["emptyset", "varnothing"], "0")
 _COMMANDS |= dict.fromkeys(["frac", "dfrac", "tfrac"], r"\frac")
@@ -63,6 +71,7 @@ _LATEX = [
         (r"_([A-Za-z\d])(?=[A-Z])", r"_{\1}"),  # as LaTeX reads \mu_hS
         (rf"_{_FONT}(\{{\w+\}})", r"_\1"),
         (rf"{_FONT} ?\{{ ?(\\?\w+) ?\}}", r" \1"),
+        (r"\{\\rm d\}", "d"),
         (r"\{\\rm (\w+)\}", r"{\1}"),
         (r"\{(\\?[A-Za-z]+)\}_", r" \1_"),
     ]

@@ -20,6 +20,10 @@ _TOKEN = re.compile(
 # The function of βexp(-t), and the e of βSe^(-μτ).
 _GLUED_CALL = re.compile(r"(?<=[A-ZΑ-ϖ])(?=(?:exp|log|ln|sqrt|sin|cos|tanh)\()")
 _GLUED_E = re.compile(r"([Α-ϖ][A-Z0-9]{0,9})e(?=\s*\^\s*[-({])")
+# Superscripts that are labels and no powers: the 0 of S⁰, and the (1) of β⁽¹⁾.
+_LABEL = re.compile(
+    rf"(?<![\w.])([0-9.]*{WORD})\^(?:(0)(?![0-9.])|[({{](0)[)}}]|[({{]\((\w+)\)[)}}])"
+)
 _PROSE = {"where", "with", "and", "or", "for", "if", "else", "when", "otherwise", "the", "per"}
 _HINTS = {
     "=": "A statement has one equals sign.",
@@ -32,8 +36,9 @@ _HINTS = {
 
 
 def tokenize(text: str) -> list[Token]:
-    if re.search(r"\^\s*\{?\*|\w\*\s+[-+]", text):
+    if re.search(r"\^\s*\{?[*^]|\w[*^]\s+[-+]", text):
         raise ModelError("A starred name, such as S*, cannot be used in a formula.")
+    text = _LABEL.sub(_as_subscript, text)
     for pair in re.finditer(r"\b(?=(([a-z]{4,}) +([a-z]{4,})\b(?! *\()))", text):
         if not any(map(SYMBOL.fullmatch, pair.groups())):
             raise ModelError(
@@ -48,6 +53,11 @@ def tokenize(text: str) -> list[Token]:
             raise ModelError(f"A name has over {MAX_NAME} characters, the limit.")
         tokens.append(Token(found if kind == "sign" else str(kind), found))
     return [*tokens, Token("end", "")]
+
+
+def _as_subscript(match: re.Match[str]) -> str:
+    name, *labels = match.groups()
+    return f"{re.sub('[{} ]', '', name).replace(',', '_')}_{{{next(filter(None, labels))}}}"
 
 
 def is_prose(word: str) -> bool:

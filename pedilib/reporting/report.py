@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 from pedilib.analysis.algebra import exact_values
 from pedilib.analysis.reproduction import State
-from pedilib.analysis.structure import totals_from
 from pedilib.errors import ModelError
 from pedilib.inputs import Numbers, by_name, checked_start
 from pedilib.markup import Markdown, escape
@@ -52,21 +51,18 @@ def report(
 
     A section that cannot be computed says why, and the others still appear.
     """
-    numbers = exact_values(model, values)
-    names = model.states + model.parameters
-    disease_free = by_name(disease_free or {}, names, "state", "disease_free")
-    if start is not None:
-        checked_start(model, start)
-        if not model.depends_on_time:
-            disease_free = totals_from(model, numbers, start) | disease_free
+    exact_values(model, values)
+    by_name(disease_free or {}, model.states + model.parameters, "state", "disease_free")
+    checked_start(model, start or {})
+    choice = {"disease_free": disease_free, "start": start}
     writers: dict[str, Callable[[], Iterator[str]]] = {
         "Who appears and who vanishes": lambda: write.balance(model),
         "Positivity": lambda: write.positivity(model),
-        "The next-generation method": lambda: write.method(model, values, disease_free),
-        "R0": lambda: write.reproduction(model, values, disease_free),
+        "The next-generation method": lambda: write.method(model, values, choice),
+        "R0": lambda: write.reproduction(model, values, choice),
     }
     if values is not None:
-        writers["Elasticities of R0"] = lambda: write.sensitivity(model, values, disease_free)
+        writers["Elasticities of R0"] = lambda: write.sensitivity(model, values, choice)
         writers["Equilibria"] = lambda: write.steady_states(model, values, start)
     sections = {"Equations": f"\n\n$$\n{model._repr_latex_().strip('$')}\n$$"}
     for heading, writer in writers.items():

@@ -10,7 +10,7 @@ from pedilib.analysis.algebra import exact_values, tidy
 from pedilib.analysis.balance import open_flows
 from pedilib.analysis.equilibria import Equilibria, equilibria
 from pedilib.analysis.reproduction import State, next_generation, r0
-from pedilib.analysis.sensitivity import elasticities
+from pedilib.analysis.sensitivity import Choice, elasticities
 from pedilib.analysis.structure import boundaries
 from pedilib.errors import IncompleteWarning, ModelError, NoClosedForm
 from pedilib.inputs import Numbers
@@ -71,13 +71,13 @@ def positivity(model: Model) -> Iterator[str]:
             )
 
 
-def method(model: Model, values: Numbers | None, disease_free: State | None) -> Iterator[str]:
+def method(model: Model, values: Numbers | None, choice: Choice) -> Iterator[str]:
     try:
-        parts = next_generation(model, disease_free=disease_free)
+        parts = next_generation(model, None, **choice)
     except ModelError:
         if values is None:
             raise
-        parts = next_generation(model, values, disease_free=disease_free)
+        parts = next_generation(model, values, **choice)
     yield "The disease-free state is"
     yield state_math(
         {s: v for s, v in parts.disease_free.items() if v != 0} or parts.disease_free, "0"
@@ -98,7 +98,7 @@ def method(model: Model, values: Numbers | None, disease_free: State | None) -> 
         yield "F and V are too large to show; `next_generation` returns them."
     where = "at a sample of positive values"
     if values is not None:
-        parts, where = next_generation(model, values, disease_free=disease_free), "at the values"
+        parts, where = next_generation(model, values, **choice), "at the values"
     yield (
         f"The method's assumptions hold {where}: nobody is infected from outside; $F$ has no "
         "negative entry; $V$ has no positive entry off its diagonal; the infected die out when "
@@ -116,9 +116,9 @@ def _rest(model: Model, values: Numbers | None, state: State) -> str:
     return "no disturbance of the disease-free state grows"
 
 
-def reproduction(model: Model, values: Numbers | None, disease_free: State | None) -> Iterator[str]:
+def reproduction(model: Model, values: Numbers | None, choice: Choice) -> Iterator[str]:
     try:
-        formula = r0(model, disease_free=disease_free)
+        formula = r0(model, None, **choice)
         yield f"The spectral radius of $FV^{{-1}}$ is\n\n{math({'R_0': formula})}"
     except ModelError as error:
         if values is None and not isinstance(error, NoClosedForm):
@@ -126,11 +126,11 @@ def reproduction(model: Model, values: Numbers | None, disease_free: State | Non
         if isinstance(error, NoClosedForm):
             yield escape(str(error))
     if values is not None:
-        yield f"At the values, $R_0$ = {number(r0(model, values, disease_free=disease_free))}."
+        yield f"At the values, $R_0$ = {number(r0(model, values, **choice))}."
 
 
-def sensitivity(model: Model, values: Numbers, disease_free: State | None) -> Iterator[str]:
-    found = elasticities(model, values, disease_free=disease_free)
+def sensitivity(model: Model, values: Numbers, choice: Choice) -> Iterator[str]:
+    found = elasticities(model, values, **choice)
     yield "The percentage change in $R_0$ for 1% more of each parameter:"
     ranked = sorted(found.items(), key=lambda item: -abs(round(item[1], 4)))
     yield table(["parameter", "elasticity"], [(sp.Symbol(k), v) for k, v in ranked], digits=3)

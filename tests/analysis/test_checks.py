@@ -135,3 +135,57 @@ def test_closed_form_eigenvalues():
 def test_formulas_that_differ_only_far_from_one(sir):
     assert pl.check_formula(sir, "beta^2 - mu^2", "(beta - mu)*(beta + mu)")
     assert not pl.check_formula(sir, "min(beta, 2)", "beta")
+
+
+@pytest.mark.parametrize("label", ["S^0", "S⁰", "S^{0}", "S_0", "S^*"])
+def test_a_superscript_label_is_no_power(label):
+    recruited = pl.Model.from_equations("S' = L - b*S*I - m*S; I' = b*S*I - g*I", infected="I")
+    assert pl.check_r0(recruited, f"b {label}/g")
+
+
+def test_superscript_labels_in_equations():
+    model = pl.Model.from_equations(r"S' = \mu (S^0 - S) - \beta^{(1)} S - \beta^{(2)} S^{2}")
+    assert model.parameters == ("S_0", "beta_1", "beta_2", "mu")
+    with pytest.raises(pl.ModelError, match="starred"):
+        pl.Model.from_equations("I' = b I** + m")
+
+
+@pytest.mark.parametrize("star", ["I", "I*", "I**", "I^*", "I^{**}", r"I^{\ast}"])
+def test_a_state_in_terms_of_another_is_held_to_the_endemic_equilibrium(sir, star):
+    assert pl.check_equilibrium(sir, {"S*": f"mu/(beta {star} + mu)", "R^*": f"gamma {star}/mu"})
+    assert not pl.check_equilibrium(sir, {"S": f"mu/(2 beta {star} + mu)"})
+
+
+@pytest.mark.parametrize(
+    "printed", ["$R_0 = 2.38$", "2.38.", "R0 ≈ 2.38", "23.8×10^-1", "238%", "2"]
+)
+def test_rounded_numbers_in_any_spelling(sir, printed):
+    assert pl.check_r0(sir, printed, VALUES)
+    assert not pl.check_r0(sir, printed, VALUES | {"beta": 0.55})
+
+
+def test_a_fraction_is_exact(sir):
+    assert not pl.check_r0(sir, "7/3", VALUES)
+
+
+def test_rounded_equilibria_of_a_model_with_no_parameters():
+    numeric = pl.Model.from_equations("S' = 10 - 0.003*S*I - 0.02*S; I' = 0.003*S*I - 0.13*I")
+    assert pl.check_equilibrium(numeric, "(43.33, 70.26)")
+    assert pl.check_equilibrium(numeric, "(43, 70)")
+    assert not pl.check_equilibrium(numeric, "(43, 72)")
+
+
+def test_an_equilibrium_in_terms_of_the_squared_r0():
+    text = "x' = a*b*m*y*(1 - x) - r*x; y' = a*c*x*(1 - y) - mu*y"
+    malaria = pl.Model.from_equations(text, infected="x y")
+    check = pl.check_equilibrium(malaria, {"x": "(R0 - 1)/(R0 + a*c/mu)"})
+    assert check and "square" in check.note
+    assert not pl.check_equilibrium(malaria, {"x": "(R0 - 1)/(R0 + a*b/mu)"})
+
+
+def test_eigenvalues_at_a_printed_equilibrium(sir):
+    at = {"S": "1/R0", "I": "mu*(R0 - 1)/beta", "R": "gamma*I/mu"}
+    root = "(-mu*R0 + sqrt((mu*R0)^2 - 4*mu*(gamma + mu)*(R0 - 1)))/2"
+    assert pl.check_eigenvalue(sir, root, at=at)
+    with pytest.raises(pl.ModelError, match="not an equilibrium"):
+        pl.check_eigenvalue(sir, "-mu", at={"S": 2, "I": 0, "R": 0})

@@ -64,8 +64,33 @@ def test_a_conserved_total_can_come_from_start(closed_sir, closed_sirs):
         "S -> I: b*S*I\nI -> S: g*I\nS -> V: v*S\nV -> S: w*V", infected="I"
     )
     assert_r0(vaccinated, "b*N*w/(g*(v + w))", start={"S": "N"})
-    with pytest.raises(pl.ModelError, match="family"):
-        pl.r0(closed_sir, start={"S": 99, "I": 1})
+    assert pl.r0(closed_sir, start={"S": 89, "I": 1, "R": 10}) == 90 * beta / gamma
+    reordered = model("R' = g*I\nI' = b*S*I - g*I\nS' = -b*S*I", "I")
+    assert_r0(reordered, "100*b/g", start={"S": 99, "I": 1})
+    values = {"beta": 0.5, "gamma": 0.2}
+    assert pl.elasticities(closed_sir, values, start={"S": 1}) == {"beta": 1, "gamma": -1}
+
+
+def test_a_name_for_a_conserved_total_is_a_constant():
+    constant = model("N = S + I\nS' = m*N - b*S*I - m*S\nI' = b*S*I - m*I", "I")
+    for state in ({"disease_free": {"S": "N"}}, {"start": {"S": "N"}}):
+        assert str(pl.r0(constant, **state)) == "N*b/m"
+        assert pl.check_r0(constant, "b*N/m", **state)
+    assert pl.check_equilibrium(constant, "(N, 0)")
+    assert pl.check_equilibrium(constant, "(N/R0, N - m/b)")
+    assert not pl.check_equilibrium(constant, "(m/b, N)")
+
+
+def test_susceptibles_who_drain_away_give_no_r0_of_zero():
+    vaccinated = model("S' = -b*S*I - v*S\nI' = b*S*I - g*I\nR' = g*I + v*S", "I")
+    with pytest.raises(pl.ModelError, match="S drains to 0"):
+        pl.r0(vaccinated, start={"S": 1})
+    at_birth = model("S' = (1 - p)*m - b*S*I - m*S\nI' = b*S*I - m*I\nR' = p*m - m*R", "I")
+    assert pl.r0(at_birth, {"p": 1, "m": 1, "b": 1}) == 0
+
+
+def test_treatment_with_a_capacity():
+    assert_r0(model("S' = m - b*S*I - m*S\nI' = b*S*I - m*I - r*min(I, c)", "I"), "b/(m + r)")
 
 
 def test_a_zero_death_rate_opens_the_disease_free_state(sir):

@@ -55,8 +55,8 @@ def test_page_fits_a_phone(open_page, name):
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
 
 
-def test_front_page_leads_to_the_introduction(open_page):
-    expect(open_page("index")).to_have_url(re.compile("book/intro.html"))
+def test_front_page_leads_to_the_introduction(site):
+    assert "url=book/intro.html" in (site / "index.html").read_text(encoding="utf-8")
 
 
 def test_errata_file_lists_every_card_in_the_book(open_page, site):
