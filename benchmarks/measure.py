@@ -24,13 +24,17 @@ class Row:
 
 
 def cpu_seconds(*works: Callable[[], object], repeats: int) -> list[float]:
-    """The best processor time of each. They take turns, so that other load hits all alike."""
+    """The best processor time of each. They take turns, so that other load hits all alike.
+
+    Short work runs a few times in a row, or it would be timed on caches that another has filled.
+    """
     best = [np.inf] * len(works)
     for _ in range(repeats):
         for index, work in enumerate(works):
-            began = time.process_time()
-            work()
-            best[index] = min(best[index], time.process_time() - began)
+            for _ in range(3 if best[index] < 0.05 else 1):
+                began = time.process_time()
+                work()
+                best[index] = min(best[index], time.process_time() - began)
     return best
 
 

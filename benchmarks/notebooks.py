@@ -12,7 +12,8 @@ from benchmarks.measure import Row
 
 BOOK = Path(__file__).resolve().parents[1] / "book"
 SECONDS = {"papers": 30, "castelletti2019": 45}  # by folder; 60 elsewhere
-PEAK_KILOBYTES = "import resource; resource.getrusage(resource.RUSAGE_SELF).ru_maxrss"
+# Linux only. getrusage would count the memory of the process that started the kernel.
+PEAK_KILOBYTES = "int(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
 
 
 def notebooks() -> Iterator[Row]:

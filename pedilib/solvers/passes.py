@@ -45,7 +45,7 @@ def solve(system: System, problem: Problem, tolerance: float, floors: Floors) ->
     used_floors = np.empty_like(curves)
     scale = state.max(axis=-1, keepdims=True)
     scale[scale == 0] = 1
-    longest_step = system.depends_on_time * np.ptp(problem.times[[0, -1]]) / FORCING_SAMPLES
+    longest_step = system.depends_on_time * (problem.times[-1] - problem.times[0]) / FORCING_SAMPLES
     steps, speed_up = 0, 1.0
     with warnings.catch_warnings(), np.errstate(all="raise", under="ignore"):
         warnings.simplefilter("ignore", ODEintWarning)

@@ -1,4 +1,4 @@
-"""One stretch between events, solved by LSODA or, for a large stack, by extrapolation."""
+"""One stretch between events, solved by LSODA unless a quicker stepper suits it."""
 
 from contextlib import suppress
 from typing import Any
@@ -20,9 +20,10 @@ def solve_stage(
     system: System, stage: Stage, state: Array, clock: Array, options: dict[str, Any]
 ) -> tuple[Function, Array, int]:
     """The right side, the path at the times in `clock`, and the number of steps."""
-    if system.smooth and suits(state.shape, clock):
-        with suppress(ArithmeticError):
-            return _extrapolate_stage(system, stage, state, clock, options)
+    with suppress(ArithmeticError, ValueError):
+        if quick := _in_long_steps(system, stage, state, clock, options):
+            # Each long step counts as several of LSODA's when the run is judged for trust.
+            return system.right_side(stage.values, stage.begin, state.shape), quick[0], 5 * quick[1]
     if state.ndim == 1:
         options |= {"mxstep": MAX_STEPS}
     else:
@@ -42,17 +43,23 @@ def solve_stage(
     return function, path, steps
 
 
-def _extrapolate_stage(
+def _in_long_steps(
     system: System, stage: Stage, state: Array, clock: Array, options: dict[str, Any]
-) -> tuple[Function, Array, int]:
-    floors = (options["atol"] / options["rtol"]).reshape(state.shape).T.copy()
-    # This stepper takes far fewer steps than LSODA and overstates their errors, so the same
-    # accuracy needs a looser tolerance, and each step counts for more.
-    path, steps = extrapolate(
-        *system.linearised(stage.values), state.T.copy(), clock, 100 * options["rtol"], floors
-    )
-    function = system.right_side(stage.values, stage.begin, state.shape)
-    return function, path.transpose(0, 2, 1), 5 * steps
+) -> tuple[Array, int] | None:
+    """The path and the steps from a stepper of high order, if one suits.
+
+    They take far fewer steps than LSODA and overstate their errors, so the same accuracy needs a
+    looser tolerance.
+    """
+    tolerance, floors = options["rtol"], options["atol"] / options["rtol"]
+    if state.ndim == 1 and system.taylor:
+        return system.taylor.solve(stage.values, state, clock, 10 * tolerance, floors)
+    if system.smooth and suits(state.shape, clock):
+        start, floors = state.T.copy(), floors.reshape(state.shape).T.copy()
+        functions = system.linearised(stage.values)
+        path, steps = extrapolate(*functions, start, clock, 100 * tolerance, floors)
+        return path.transpose(0, 2, 1), steps
+    return None
 
 
 def _odeint(

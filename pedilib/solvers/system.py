@@ -15,6 +15,7 @@ from pedilib.inputs import Array
 from pedilib.model import TIME, Model
 from pedilib.solvers.codegen import Function, Program, evaluate
 from pedilib.solvers.problem import Number
+from pedilib.solvers.taylor import Taylor, suits
 
 Mask = NDArray[np.bool_]
 UNDEFINED = "a rate overflows or is undefined (0/0, 1/0, or the root or log of a negative number)"
@@ -46,6 +47,13 @@ class System:
         self.bands = max([0, *offsets]), -min([0, *offsets])  # of the Jacobian: below, above
         supports = map(_support, model.equations.values())
         self._supports = Program(supports, model.states, model.parameters)
+
+    @cached_property
+    def taylor(self) -> Taylor | None:
+        """The Taylor stepper, for the systems that it suits."""
+        if self.smooth and suits(self._equations, [*map(sp.Symbol, self._states)]):
+            return Taylor(self._equations, self._states, self._parameters)
+        return None
 
     @cached_property
     def _jacobian(self) -> tuple[list[tuple[int, int]], Program]:
