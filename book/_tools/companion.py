@@ -4,6 +4,7 @@ import os
 import platform
 import re
 import subprocess
+import sys
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -49,6 +50,15 @@ def configure_theme(app: Sphinx, config: Config) -> None:
     )
 
 
+def run_notebooks_in_parallel(app: Sphinx) -> None:
+    """Jupyter Book has no switch for Sphinx's parallel reading, which is when notebooks run."""
+    if sys.platform == "linux":  # elsewhere forking is unsafe or missing
+        app.parallel = min(os.cpu_count() or 1, 4)
+        # These keep no state while pages are read, but do not say so.
+        for name in ("sphinx-mathjax-offline", "sphinx_multitoc_numbering"):
+            app.extensions[name].parallel_read_safe = True
+
+
 def link_figure_data(app: Sphinx, doctree: nodes.document) -> None:
     """End a figure's caption with a link to the CSV that its cell saved."""
     folder = Path(app.env.doc2path(app.env.docname)).parent
@@ -92,6 +102,7 @@ def drop_thebe(
 def setup(app: Sphinx) -> dict[str, Any]:
     os.environ["TQDM_DISABLE"] = "1"  # for the kernels: a progress bar is no part of a page
     app.connect("config-inited", configure_theme, priority=100)
+    app.connect("builder-inited", run_notebooks_in_parallel)
     app.connect("doctree-read", link_figure_data, priority=100)
     app.connect("doctree-resolved", bind_punctuation)
     app.connect("html-page-context", drop_thebe, priority=900)

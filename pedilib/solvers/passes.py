@@ -1,11 +1,9 @@
 """One pass through every stage of a problem, at one tolerance."""
 
-import warnings
 from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.integrate import ODEintWarning
 
 from pedilib.inputs import Array
 from pedilib.solvers.codegen import Function
@@ -47,8 +45,7 @@ def solve(system: System, problem: Problem, tolerance: float, floors: Floors) ->
     scale[scale == 0] = 1
     longest_step = system.depends_on_time * (problem.times[-1] - problem.times[0]) / FORCING_SAMPLES
     steps, speed_up = 0, 1.0
-    with warnings.catch_warnings(), np.errstate(all="raise", under="ignore"):
-        warnings.simplefilter("ignore", ODEintWarning)
+    with np.errstate(all="raise", under="ignore"):
         for stage in problem.stages:
             for index, share in stage.survival.items():
                 state[..., index] *= share

@@ -1,10 +1,11 @@
 """One stretch between events, solved by LSODA unless a quicker stepper suits it."""
 
+import warnings
 from contextlib import suppress
 from typing import Any
 
 import numpy as np
-from scipy.integrate import odeint
+from scipy.integrate import ODEintWarning, odeint
 
 from pedilib.inputs import Array
 from pedilib.solvers.codegen import Function
@@ -62,17 +63,23 @@ def _in_long_steps(
     return None
 
 
+def _quiet_odeint(*arguments: Any, **options: Any) -> Any:
+    """A failure is read from the report, so it needs no warning too."""
+    with warnings.catch_warnings(action="ignore", category=ODEintWarning):
+        return odeint(*arguments, **options)
+
+
 def _odeint(
     function: Function, state: Array, clock: Array, origin: float, options: dict[str, Any]
 ) -> tuple[Array, int]:
     options = options | {"tcrit": clock[-1:], "full_output": True}
-    path, report = odeint(function, state.ravel(), clock, **options)
+    path, report = _quiet_odeint(function, state.ravel(), clock, **options)
     if report["message"] != "Integration successful." and state.ndim == 1:
         # Restarted on a very stiff slow path, LSODA may take too long a first step, or never
         # notice the stiffness. A tiny step and a push within the tolerance wake it up.
         pushed = state * (1 + options["rtol"] * 10 * np.cos(np.arange(len(state))))
         with suppress(ArithmeticError, ValueError, SolveFailed):
-            path, report = odeint(function, pushed, clock, h0=1e-30 * clock[-1], **options)
+            path, report = _quiet_odeint(function, pushed, clock, h0=1e-30 * clock[-1], **options)
             path[clock == 0] = state
     if report["message"] != "Integration successful.":
         # The report is unwritten for time 0, and after the first time that was not reached.
