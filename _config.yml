@@ -17,6 +17,7 @@ launch_buttons:
   notebook_interface: jupyterlab
 
 latex:
+  latex_engine: xelatex
   use_jupyterbook_latex: false
   latex_documents:
     targetname: pedilib.tex
@@ -46,3 +47,7 @@ sphinx:
       printindex: ""
       extraclassoptions: openany,oneside
       figure_align: H
+      sphinxsetup: verbatimforcewraps
+      fvset: '\fvset{fontsize=\footnotesize}'
+      # The captions carry their own numbers.
+      preamble: '\usepackage[labelformat=empty]{caption}'

@@ -87,6 +87,14 @@ def bind_punctuation(app: Sphinx, doctree: nodes.document, page: str) -> None:
             group.insert(0, nodes.Text("("))
 
 
+def leave_folded_code_out_of_print(app: Sphinx, doctree: nodes.document, page: str) -> None:
+    """Paper cannot fold, and the code would bury the argument."""
+    if app.builder.format != "html":
+        for part in list(doctree.findall(nodes.container)):
+            if "cell_input" in part["classes"] and "tag_hide-input" in part.parent["classes"]:
+                part.parent.remove(part)
+
+
 def drop_thebe(
     app: Sphinx, page: str, template: str, context: dict[str, Any], doctree: Any
 ) -> None:
@@ -105,5 +113,6 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("builder-inited", run_notebooks_in_parallel)
     app.connect("doctree-read", link_figure_data, priority=100)
     app.connect("doctree-resolved", bind_punctuation)
+    app.connect("doctree-resolved", leave_folded_code_out_of_print)
     app.connect("html-page-context", drop_thebe, priority=900)
     return {"parallel_read_safe": True}

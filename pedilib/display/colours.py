@@ -7,8 +7,8 @@ BLUE, SKY, GREEN, ORANGE = "#0072B2", "#56B4E9", "#009E73", "#E69F00"
 RED, PURPLE, GREY = "#D55E00", "#CC79A7", "#555555"
 
 _NAMES = {
-    BLUE: "S s S_U M",
-    SKY: "S_A m V",
+    BLUE: "S s S_U",
+    SKY: "S_A m M V",
     RED: "I i W",
     ORANGE: "E e I_T U J",
     PURPLE: "I_NT W_B",
