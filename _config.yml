@@ -45,6 +45,7 @@ sphinx:
     latex_domain_indices: false
     latex_elements:
       printindex: ""
+      tableofcontents: '\renewcommand{\contentsname}{Contents}\sphinxtableofcontents'
       extraclassoptions: openany,oneside
       figure_align: H
       sphinxsetup: verbatimforcewraps
