@@ -1,4 +1,4 @@
-"""Export a model as SBML Level 3 Version 2. Needs the extra `pedilib[sbml]`."""
+"""Export a model as SBML Level 3 Version 2. Needs the `sbml` extra."""
 
 import re
 from collections import Counter, defaultdict
@@ -145,5 +145,5 @@ def _libsbml() -> Any:
     try:
         import libsbml
     except ImportError as error:
-        raise ImportError('SBML export needs an extra: pip install "pedilib[sbml]".') from error
+        raise ImportError("SBML export needs the sbml extra: pip install python-libsbml") from error
     return libsbml

@@ -96,5 +96,5 @@ def test_bad_input(values, pulse, cause):
 
 def test_a_missing_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "libsbml", None)
-    with pytest.raises(ImportError, match=r"pedilib\[sbml\]"):
+    with pytest.raises(ImportError, match="sbml extra: pip install python-libsbml"):
         to_sbml(DECAY, {"k": 1}, {})
