@@ -115,7 +115,7 @@ def least_applications(
             passed = _passes(colony, states, day, strict)
             least[waiting[passed]] = count
             keep = ~passed & (states.sum(axis=0) <= limit[waiting])
-            advance(len(keep) - keep.sum())
+            advance(len(keep) - int(keep.sum()))
             states, waiting = states[:, keep], waiting[keep]
             if not len(waiting):
                 break
