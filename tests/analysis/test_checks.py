@@ -32,6 +32,7 @@ def test_agreement_at_the_given_values_is_not_enough(sir):
 
 def test_the_smallest_slip_is_found(sir):
     assert not pl.check_r0(sir, "beta/(gamma + mu) + 1e-15")
+    assert not pl.check_formula(sir, "beta + 1e-15", "beta")
 
 
 def test_another_convention_is_told_from_a_mistake(host_and_vector):

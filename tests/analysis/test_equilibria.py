@@ -110,3 +110,8 @@ def test_elimination_that_runs_too_long_gives_way_to_the_search(groups, monkeypa
 def test_a_zero_divisor_is_named():
     with pytest.raises(pl.ModelError, match="x' is undefined"):
         pl.equilibria(model("x' = 1 - x/T"), {"T": 0})
+
+
+def test_a_solution_at_which_the_eliminated_state_drops_out():
+    system = model("x' = (x - 1)*(y - 2) - (z - 1)^2; y' = 2 - x^2 - z^2; z' = 5 - y^2 - z^2")
+    assert {"x": 1, "y": 2, "z": 1} in [found.state for found in pl.equilibria(system, {})]

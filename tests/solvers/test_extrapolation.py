@@ -61,3 +61,11 @@ def test_what_it_cannot_do_passes_to_lsoda():
     assert pl.simulate(model, {}, {"x": start}, [0, 1]).final["x"] == pytest.approx(start / np.e)
     with pytest.raises(pl.ModelError, match="stopped at t"):
         pl.simulate(pl.Model.from_equations("x' = x^2"), {}, {"x": start[::-1]}, [0, 2])
+
+
+def test_a_first_step_that_is_too_long_is_taken_again(no_lsoda):
+    start = np.linspace(0.01, 0.5, MEMBERS)
+    run = pl.simulate(
+        pl.Model.from_equations("x' = 1000*x*(1 - x)"), {}, {"x": start}, [0, 0.005, 9]
+    )
+    assert run["x"][:, 1] == pytest.approx(1 / (1 + (1 / start - 1) * np.exp(-5)), rel=1e-6)
