@@ -20,7 +20,7 @@ import sympy as sp
 
 from compartments.algebra import Facts, Point, never_negative, sign
 from compartments.algebra.field import Field, TooLarge
-from compartments.algebra.normal_form import coefficients, net, products
+from compartments.algebra.normal_form import coefficients, net, products, terms
 from compartments.algebra.points import NO_FACTS
 from compartments.flows import needed
 from compartments.model import TIME, Model
@@ -49,7 +49,7 @@ def assumptions_of(model: Model, numbers: Point | None = None) -> Facts:
     for limit in _limits(model):
         room = sign((sp.denom(limit) - sp.numer(limit)).xreplace(numbers or {}))
         if room != -1 and not never_negative(1 - limit, facts):
-            facts = facts.with_limit(limit, _reason(limit, is_reached=room == 0))
+            facts = facts.with_limit(limit, _reason(model, limit, is_reached=room == 0))
     return facts
 
 
@@ -64,9 +64,11 @@ def assumed(
     return f"{opening} that {text}." if sentences else ""
 
 
-def _reason(limit: sp.Expr, is_reached: bool) -> str:
+def _reason(model: Model, limit: sp.Expr, is_reached: bool) -> str:
     """A proof extends to the limit itself by continuity, which values that lie on it need."""
     or_equal = "=" if is_reached else ""
+    if shown := _chances(model).get(limit):
+        return f"{to_text(limit)} <{or_equal} 1, because the model has {shown}"
     if sp.numer(limit).is_number:
         least = to_text(1 / limit)
         return f"{least} >{or_equal} 1, because the model has {least} - 1"
@@ -79,14 +81,17 @@ def _limits(model: Model) -> list[sp.Expr]:
     """The formulas that are taken to be below 1, with the strongest first."""
     unsettled = {(c, known) for c, known in _coefficients(model) if sign(c) is None}
     certain, likely, others = ({c for c, known in unsettled if known is kind} for kind in _Sign)
-    found = sorted(_keeping_real(model), key=_strength)
+    found = sorted({*_keeping_real(model), *_chances(model)}, key=_strength)
     # Gains come first, and only certain ones can show that a parameter is above 1.
     rounds = [(certain | likely, {1}, False), (certain, {1}, True), (others, {1, -1}, False)]
     for listed, signs, is_above in rounds:
         facts = reduce(Facts.with_limit, found, NO_FACTS)
         limits = {x for c in listed for x in _needed(c, signs, facts, is_above)}
         found += sorted(limits, key=_strength)
-    return sorted(found, key=_strength)
+    # What is still unsettled is the net of several flows, as g*(1 - p) - v is.
+    facts = reduce(Facts.with_limit, found, NO_FACTS)
+    parts = (x for c, _ in unsettled if sign(c, facts) is None for x in terms(c, []))
+    return sorted({*found, *(x for c in parts for x in _needed(c, {1}, facts))}, key=_strength)
 
 
 def _keeping_real(model: Model) -> set[sp.Expr]:
@@ -99,12 +104,32 @@ def _keeping_real(model: Model) -> set[sp.Expr]:
     return {x for x in shares if not x.has(sp.Function) and sign(x) == 1}
 
 
+@lru_cache(maxsize=64)
+def _chances(model: Model) -> dict[sp.Expr, str]:
+    """Each q for which a gain has `1 - q^I` or `-log(q)`, with the part that shows it."""
+    states, found = [*map(sp.Symbol, model.states)], {}
+    for state, rate in zip(states, model.equations.values(), strict=True):
+        if not rate.has(sp.log) and all(x.exp.is_number for x in rate.atoms(sp.Pow)):
+            continue
+        row = coefficients(rate, [*states, TIME])
+        for shape, coefficient in row.items():
+            for power in (x for x in sp.Mul.make_args(shape) if x.is_Pow and x.exp.has(*states)):
+                is_taken = sign(coefficient) == -1 and row.get(shape / power) == -coefficient
+                if is_taken and state not in needed(shape, states) and sign(power.exp) == 1:
+                    found[power.base] = f"1 - {to_text(power)}"
+            is_caught = state.name in model.infected and len(needed(shape, states)) > 1
+            if is_caught or (shape.has(*states) and state not in needed(shape, states)):
+                logs = (x for x in coefficient.atoms(sp.log) if sign(coefficient / x) == -1)
+                found |= {x.args[0]: f"-{to_text(x)}" for x in logs}
+    return {q: shown for q, shown in found.items() if q.is_Symbol and q not in (*states, TIME)}
+
+
 def _strength(limit: sp.Expr) -> tuple[int, int, str]:
     return -len(sp.Add.make_args(limit)), len(limit.free_symbols), str(limit)
 
 
 def _coefficients(model: Model) -> Iterator[tuple[sp.Expr, _Sign]]:
-    """The coefficient of each flow, and what is known of its sign."""
+    """The coefficients of the flows whose sign may be open, and what is known of it."""
     variables = [*map(sp.Symbol, model.states), TIME]
     for power in sp.Tuple(*model.equations.values()).atoms(sp.Pow):
         if power.base.is_Add and power.exp.is_negative and power.has(*variables):
@@ -123,6 +148,8 @@ def _coefficients(model: Model) -> Iterator[tuple[sp.Expr, _Sign]]:
     contacts = {x for state in rows.keys() - infected for x in rows[state] if x in caught}
     for state, row in rows.items():
         for shape, coefficient in row.items():
+            if sign(coefficient) is not None:
+                continue
             others = {sign(c) for other, c in row.items() if other != shape}
             if shape == state:
                 # If nothing else feeds x, or in b*x - x, births and deaths are two flows.
@@ -147,7 +174,9 @@ def _of_gain(shape: sp.Expr, gains: dict[sp.Expr, sp.Expr], variables: list[sp.S
     return _Sign.OPEN if -1 in signs else _Sign.LIKELY if None in signs else _Sign.POSITIVE
 
 
-def _needed(coefficient: sp.Expr, signs: set[int], facts: Facts, is_above: bool) -> set[sp.Expr]:
+def _needed(
+    coefficient: sp.Expr, signs: set[int], facts: Facts, is_above: bool = False
+) -> set[sp.Expr]:
     """The fewest and plainest limits that give `coefficient` one of `signs`.
 
     Where several choices would do, all are taken, so that no name decides between them.

@@ -20,6 +20,7 @@ UNSTABLE = (
     "Even without the disease this disease-free state is unstable, so R0 < 1 says only that the "
     "disease cannot invade it."
 )
+LEFT_OUT = "The disease-free {} was not given, and was taken to be 0."
 EMPTY = (
     "The disease-free state is an empty population, so this R0 is about the number infected as "
     "the population dies out. For their share, or for a population that grows, write the model in "

@@ -71,7 +71,7 @@ def _guesses(model: Model, counted: list[Flow]) -> Iterator[str]:
         linear = [c for shape, c in row.items() if _is_linear(shape, infected)]
         if linear and flow in counted:
             is_alone = flow not in contacts and bool(contacts or flow.sources)
-            if is_alone or any(sign(c, assumptions_of(model)) is None for c in linear):
+            if is_alone or any(_is_open(model, c) for c in linear):
                 yield _remark(flow.targets[0], flow.rate, is_new=True)
         elif linear and needed(flow.rate, states) - infected:
             for state in (x for x in flow.sources if x in model.infected):
@@ -79,6 +79,11 @@ def _guesses(model: Model, counted: list[Flow]) -> Iterator[str]:
                     f"The contact {to_text(flow.rate)} was counted as a loss from {state}, and not "
                     f"taken off its new infections. {ANOTHER_CHOICE}"
                 )
+
+
+def _is_open(model: Model, coefficient: sp.Expr) -> bool:
+    """Whether it may have either sign. The assumptions take long, so are asked for last."""
+    return sign(coefficient) is None and sign(coefficient, assumptions_of(model)) is None
 
 
 def _is_linear(shape: sp.Expr, states: Collection[sp.Symbol]) -> bool:

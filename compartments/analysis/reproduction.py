@@ -7,8 +7,9 @@ equilibria for compartmental models of disease transmission", *Mathematical Bios
 (2002), Theorem 2.
 """
 
+from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import chain
 from typing import overload
@@ -16,15 +17,16 @@ from typing import overload
 import numpy as np
 import sympy as sp
 
-from compartments.algebra import Facts, Point, never_negative, sign, tidy
+from compartments.algebra import Facts, Point, tidy
 from compartments.algebra.field import Field
 from compartments.algebra.forms import factored, readable
 from compartments.algebra.jacobian import slopes, substituted
 from compartments.algebra.matrices import blocks, determinant, numbers_at
-from compartments.algebra.normal_form import is_loss, unsigned
+from compartments.algebra.normal_form import unsigned
 from compartments.algebra.points import NO_FACTS, sample_points
 from compartments.analysis.assumptions import assumptions_of
-from compartments.analysis.disease_free import EMPTY, describe, disease_free_candidates
+from compartments.analysis.conditions import Condition, keeping_a_state, keeping_real, sentences
+from compartments.analysis.disease_free import EMPTY, LEFT_OUT, describe, disease_free_candidates
 from compartments.analysis.infections import before_infection, new_infections
 from compartments.analysis.rates import exact_values, right_sides
 from compartments.analysis.spectrum import generation_matrix, spectral_radius
@@ -32,7 +34,6 @@ from compartments.analysis.structure import State, conserved_totals, read_states
 from compartments.errors import ModelError, NoClosedForm
 from compartments.inputs import Array, Numbers, by_name
 from compartments.model import Model
-from compartments.parsing import to_text
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +61,7 @@ class NextGeneration:
     V: sp.Matrix
     remarks: tuple[str, ...] = ()
     facts: Facts = NO_FACTS
+    _absent: Point = field(default_factory=dict, repr=False)  # the rates of the empty uninfected
 
     @cached_property
     def K(self) -> sp.Matrix:
@@ -89,28 +91,36 @@ class NextGeneration:
         self.radius_at(point)
         return point
 
-    @cached_property
+    @property
     def conditions(self) -> tuple[str, ...]:
         """What the method needs of the parameters, such as "h < k + m", unless that is proved."""
+        return sentences([*self.needs, *self.state_needs], self.facts)
+
+    @cached_property
+    def needs(self) -> list[Condition]:
+        """What keeps F real and non-negative and V an M-matrix, whether or not it is proved.
+
+        A disease-free state that was chosen as the stable one also needs that none of its empty
+        compartments can grow.
+        """
         entries = [*self.F, *(-x for (i, j), x in self.V.todok().items() if i != j)]
-        needs = dict.fromkeys(entries, "<=")
-        with suppress(NoClosedForm):  # V is an M-matrix where its leading minors are positive
-            for block in blocks(self.V.tolist()):
-                field = Field(entry for row in block for entry in row)
-                rows = [[*map(field.ratio, row)] for row in block]
-                corners = ([row[:k] for row in rows[:k]] for k in range(1, len(rows) + 1))
-                needs |= {factored(determinant(corner)): "<" for corner in corners}
-        return tuple(sorted({*_unproved(needs, self.facts), *self.state_conditions}))
+        state = {sp.Symbol(name): value for name, value in self.disease_free.items()}
+        decay = _filled(slopes([-x for x in self._absent.values()], [*self._absent]), state)
+        return [
+            *(Condition(entry) for entry in entries if entry),
+            *(Condition(minor, is_strict=True) for minor in _leading_minors(self.V)),
+            *(Condition(minor) for minor in _leading_minors(decay) if not minor.has(*state)),
+            *keeping_real(self.F.row_join(self.V)),
+        ]
 
     @property
-    def state_conditions(self) -> tuple[str, ...]:
-        """Those of `conditions` that keep the disease-free state real and non-negative."""
-        return conditions_of({sp.Symbol(s): x for s, x in self.disease_free.items()}, self.facts)
+    def state_needs(self) -> list[Condition]:
+        """What keeps the disease-free state real and non-negative."""
+        return keeping_a_state({sp.Symbol(name): x for name, x in self.disease_free.items()})
 
     def lacks_state(self, numbers: Point) -> bool:
         """Whether these values make the disease-free state negative, complex or undefined."""
-        sizes = (size.xreplace(numbers) for size in self.disease_free.values())
-        return any(size.has(sp.nan) or size.is_nonnegative is False for size in sizes)
+        return bool(numbers) and any(need.is_broken_by(numbers) for need in self.state_needs)
 
     def radius_at(self, point: Point, strict: bool = True) -> float:
         """R0 as a number. If `strict`, what the method assumes of F and V is checked first."""
@@ -122,23 +132,14 @@ class NextGeneration:
         return radius(births, moves)
 
 
-def conditions_of(state: Point, facts: Facts) -> tuple[str, ...]:
-    """What keeps the settled entries of `state` real and non-negative, unless that is proved."""
-    sizes = [size for size in state.values() if size.free_symbols and not size.has(*state)]
-    sizes += [x.base for x in sp.Tuple(*sizes).atoms(sp.Pow) if not x.exp.is_Integer]
-    return _unproved(dict.fromkeys(map(tidy, sizes), "<="), facts)
-
-
-def _unproved(needs: dict[sp.Expr, str], facts: Facts) -> tuple[str, ...]:
-    doubtful = (x for x in needs if not never_negative(x, facts))
-    return tuple(sorted({_inequality(x, needs[x], facts) for x in doubtful}))
-
-
-def _inequality(positive: sp.Expr, relation: str, facts: Facts) -> str:
-    """That a formula is positive, without the factors whose sign is known."""
-    rest = sp.Mul(*(sign(factor, facts) or factor for factor in sp.Mul.make_args(positive)))
-    lesser = sp.Add(*(-term for term in sp.Add.make_args(rest) if is_loss(term)))
-    return f"{to_text(lesser)} {relation} {to_text(rest + lesser)}"
+def _leading_minors(matrix: sp.Matrix) -> Iterator[sp.Expr]:
+    """Those of each block. With no positive entry off the diagonal, they tell an M-matrix."""
+    for block in blocks(matrix.tolist()):
+        with suppress(NoClosedForm):
+            numbers = Field(entry for row in block for entry in row)
+            rows = [[*map(numbers.ratio, row)] for row in block]
+            for k in range(1, len(rows) + 1):
+                yield factored(determinant([row[:k] for row in rows[:k]]))
 
 
 def radius(births: Array, moves: Array) -> float:
@@ -290,12 +291,18 @@ def next_generation_at(
     entries = [entry for row in (*F, *V) for entry in row if entry]
     points, warnings = disease_free_candidates(rates, infected, wanted, origin, facts)
     options = []
-    for point in (_closed(point, entries, bool(wanted)) for point in points):
+    for family in points:
+        point = _closed(family, entries, bool(wanted))
         state = {name: tidy(point[sp.Symbol(name)]) for name in model.states}
         there = _filled(F, point), _filled(V, point)
         is_empty = len(state) > len(infected) and not any(state.values())
-        remarks = (*doubts, *warnings, *[EMPTY] * is_empty)
-        options.append(NextGeneration(model.infected, counted, state, *there, remarks, facts))
+        left_out = [LEFT_OUT.format(x) for x in family if family[x] == x != point[x]]
+        remarks = (*doubts, *warnings, *left_out, *[EMPTY] * is_empty)
+        empty = [] if wanted else [x for x in rates if x not in infected and point[x] == 0]
+        absent = {x: substituted(rates[x], dict.fromkeys(infected, sp.S.Zero)) for x in empty}
+        options.append(
+            NextGeneration(model.infected, counted, state, *there, remarks, facts, absent)
+        )
     if len(options) > 1:  # an empty population cannot be invaded
         options = [option for option in options if _can_be_invaded(option) is not False] or options
     if len(options) > 1:

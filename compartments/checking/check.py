@@ -1,12 +1,12 @@
 """The outcome of a check: its verdict, and what that rests on."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import sympy as sp
 
 from compartments import markup
-from compartments.algebra import Facts, Point, never_negative, tidy, value_at
+from compartments.algebra import Point, tidy, value_at
 from compartments.analysis.assumptions import assumed
 from compartments.errors import ModelError
 from compartments.model import Model
@@ -54,6 +54,7 @@ class Check:
     convention: str = ""
     assumptions: tuple[str, ...] = field(default=(), kw_only=True)
     _is_rounded: bool = field(default=False, kw_only=True)  # a number, and no values were given
+    _unmet: tuple[str, ...] = field(default=(), kw_only=True)  # conditions that the values break
 
     @property
     def verdict(self) -> str:
@@ -107,6 +108,8 @@ class Check:
 
     @property
     def _scope(self) -> str:
+        if self._unmet:
+            return f"only where {' and '.join(self._unmet)}, which the given values do not meet"
         return "under the stated assumptions" if self.assumptions else "for all positive values"
 
     def _evidence(self, written: Callable[[str], str]) -> str:
@@ -114,7 +117,8 @@ class Check:
             where = " at every point tried, which is no proof" if self.basis == "samples" else ""
             return f"The two agree to the printed digits{where}."
         if self.verdict != "differs":
-            return GROUNDS[self.basis].format(scope=self._scope)
+            limit = f" It holds {self._scope}." if self._unmet and self.basis != "proof" else ""
+            return GROUNDS[self.basis].format(scope=self._scope) + limit
         if self.printed_value is None:
             return ""
         for digits in range(4, 17):
@@ -125,32 +129,6 @@ class Check:
         place = ", ".join(f"{written(k)} = {markup.number(v, 6)}" for k, v in self.point.items())
         opening = f"At {place}, the" if place else "The"
         return f"{opening} printed value is {theirs} and the derived one {ours}."
-
-
-def radicands(formula: sp.Basic) -> list[sp.Expr]:
-    """What stands under each root sign."""
-    return [x.base for x in formula.atoms(sp.Pow) if x.exp.is_Rational and x.exp.q > 1]
-
-
-def bases(formula: sp.Basic) -> dict[sp.Expr, str]:
-    """What must not be negative for `formula` to be real, and what is taken of each."""
-    found = {x.base: "power" for x in formula.atoms(sp.Pow) if not x.exp.is_Integer}
-    found |= {x.args[0]: "logarithm" for x in formula.atoms(sp.log)}
-    return found | dict.fromkeys(radicands(formula), "root")
-
-
-def real_root_conditions(formula: sp.Basic, facts: Facts) -> list[str]:
-    """What a proof about `formula` assumes beyond `facts`: it holds only where roots are real."""
-    unproved = (x for x in bases(formula).items() if not never_negative(x[0], facts))
-    return sorted(f"{to_text(base)} >= 0, because its {kind} is taken" for base, kind in unproved)
-
-
-def with_real_roots(check: Check, formula: sp.Basic, facts: Facts) -> Check:
-    """`check`, which if it passes in general does so only where `formula` is real."""
-    if check.verdict == "differs" or check.basis == "values":
-        return check
-    assumptions = dict.fromkeys([*check.assumptions, *real_root_conditions(formula, facts)])
-    return replace(check, assumptions=tuple(assumptions))
 
 
 def refuse_complex_rates(model: Model, numbers: Point, *others: sp.Expr) -> None:

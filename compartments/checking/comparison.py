@@ -1,6 +1,6 @@
 """Whether two formulas are the same: a proof, a counterexample, or failing both, samples."""
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from itertools import chain
 from typing import Any
@@ -8,8 +8,9 @@ from typing import Any
 import sympy as sp
 
 from compartments.algebra import Facts, Point, are_equal, value_at
-from compartments.algebra.points import sample_points, trial_points
-from compartments.checking.check import GROUNDS, Check, bases, with_real_roots
+from compartments.algebra.points import NO_FACTS, sample_points, trial_points
+from compartments.analysis.conditions import Condition, keeping_real, sentences, unproved
+from compartments.checking.check import GROUNDS, Check
 from compartments.errors import ModelError
 
 TOLERANCE = 1e-9  # for a side that is known only as a float
@@ -19,9 +20,9 @@ TOLERANCE = 1e-9  # for a side that is known only as a float
 class Trial:
     """Where a statement is tried: first at the user's `numbers`, and then at points of our own.
 
-    A statement with a `rounding` is a number, and is held to the user's numbers alone. Points at
-    which the statement is `meaningful` are used if there are any. A counterexample also gives
-    values for the symbols in `shown`.
+    A statement with a `rounding` is a number, and is held to the user's numbers alone. Points that
+    meet the `conditions`, and at which the statement is `meaningful`, are used if there are any.
+    A counterexample also gives values for the symbols in `shown`.
     """
 
     facts: Facts
@@ -29,21 +30,48 @@ class Trial:
     rounding: float | None = None
     meaningful: Callable[[Point], bool] = lambda point: True
     shown: Collection[sp.Symbol] = ()
+    conditions: tuple[Condition, ...] = ()
+
+    def needing(self, conditions: Iterable[Condition]) -> "Trial":
+        """The trial of a statement that makes sense only where `conditions` are met too."""
+        more = unproved((x for x in conditions if x.size.free_symbols), NO_FACTS)
+        return replace(self, conditions=tuple(dict.fromkeys([*self.conditions, *more])))
+
+    def symbols(self, formula: sp.Expr) -> set[sp.Symbol]:
+        """All that bears on a statement about `formula`."""
+        return formula.free_symbols.union(
+            self.shown, *(x.size.free_symbols for x in self.conditions)
+        )
 
     def points(self, formula: sp.Expr) -> Iterator[Point]:
         """The points at which to try `formula`."""
-        symbols = formula.free_symbols.union(self.shown)
+        symbols = self.symbols(formula)
         given = [next(sample_points(symbols, self.facts)) | self.numbers] if self.numbers else []
         if given and self.rounding is not None:
             yield from given
             return
+        # At the very edge of its conditions, sqrt(a - b) would agree with sqrt(b - a).
+        inside = [replace(x, is_strict=True) for x in unproved(self.conditions, self.facts)]
         spare, found = [], False
         for point in chain(given, trial_points(formula, self.facts, symbols)):
-            if self.meaningful(point):
+            if all(x.holds(point) for x in inside) and self.meaningful(point):
                 found = True
                 yield point
             spare.append(point)
         yield from () if found else spare
+
+    def stated(self, check: Check, formula: sp.Expr, point: Point | None = None) -> Check:
+        """`check` with all that it assumes. This is the one place where a check is given that.
+
+        A condition that the user's numbers break is not assumed, and nor is one that the `point`
+        of a counterexample breaks.
+        """
+        facts, is_general = self.facts, check.basis != "values"
+        unmet = [x for x in self.conditions if self.numbers and x.is_broken_by(self.numbers)]
+        met = (x for x in self.conditions if x not in unmet and (not point or x.holds(point)))
+        assumed = (*facts.sentences(self.symbols(formula)), *sentences(met, facts))
+        broken = tuple(sorted({x.inequality(facts) for x in unmet}))
+        return replace(check, assumptions=assumed if is_general else (), _unmet=broken)
 
 
 @dataclass(frozen=True)
@@ -67,22 +95,15 @@ def compare(subject: str, printed: sp.Expr, derived: sp.Expr, trial: Trial) -> C
         is_proved=lambda: are_equal(printed, derived, trial.facts),
     )
     both = sp.Tuple(printed, derived)
-    inner = bases(both)
-
-    def is_real(at: Point) -> bool:
-        sizes = (value_at(base, at) for base in inner)
-        return trial.meaningful(at) and all(isinstance(x, float) and x > 0 for x in sizes)
-
-    # Formulas are judged where roots are real: sqrt(x)*sqrt(y) is not sqrt(x*y) for negative x, y.
-    there = replace(trial, shown=both.free_symbols.union(trial.shown), meaningful=is_real)
-    check = replace(judge(subject, printed, truth, there, printed - derived), derived=derived)
-    return with_real_roots(check, printed - derived, trial.facts)
+    there = replace(trial, shown=both.free_symbols.union(trial.shown)).needing(keeping_real(both))
+    return replace(judge(subject, printed, truth, there, printed - derived), derived=derived)
 
 
 def judge(subject: str, printed: sp.Expr, truth: Truth, trial: Trial, gap: sp.Expr) -> Check:
     """Compare `printed` with `truth`, at points chosen to show up where `gap` is not zero."""
-    assumed = trial.facts.sentences(gap.free_symbols.union(printed.free_symbols, trial.shown))
-    right = Check(subject, True, printed, None, assumptions=assumed)
+    # Formulas are judged where roots are real: sqrt(x)*sqrt(y) is not sqrt(x*y) for negative x, y.
+    trial = replace(trial, shown=trial.symbols(printed)).needing(keeping_real(printed))
+    right = Check(subject, True, printed, None)
     agreed = 0
     is_number = trial.rounding is not None
     for point in trial.points(gap):
@@ -91,22 +112,20 @@ def judge(subject: str, printed: sp.Expr, truth: Truth, trial: Trial, gap: sp.Ex
             continue
         room = (trial.rounding or 0) + TOLERANCE * max(abs(theirs), abs(ours))
         if abs(theirs - ours) > room or (not is_number and truth.refutes(point)):
-            symbols = sorted(printed.free_symbols.union(trial.shown), key=str)
-            place = {symbol.name: float(point[symbol]) for symbol in symbols}
+            place = {x.name: float(point[x]) for x in sorted(trial.shown, key=str)}
             note = "They do agree at some values, but not in general." if agreed else ""
-            wrong = Check(subject, False, printed, None, place, theirs, ours, note)
-            if is_number and trial.numbers:
-                return replace(wrong, basis="values")
-            return replace(wrong, assumptions=assumed)
+            basis = "values" if is_number and trial.numbers else "proof"
+            wrong = Check(subject, False, printed, None, place, theirs, ours, note, basis)
+            return trial.stated(wrong, gap, point)
         if not agreed and truth.is_proved():
-            return right
+            return trial.stated(right, gap)
         agreed += 1
     if not agreed:
         raise ModelError(f"{subject} could not be checked: it is undefined at every point tried.")
     if is_number and trial.numbers:
-        return replace(right, basis="values", assumptions=())
-    is_fixed = is_number and not (gap.free_symbols or trial.shown)
-    return replace(right, basis="values" if is_fixed else "samples", _is_rounded=is_number)
+        return trial.stated(replace(right, basis="values"), gap)
+    basis = "values" if is_number and not trial.symbols(gap) else "samples"
+    return trial.stated(replace(right, basis=basis, _is_rounded=is_number), gap)
 
 
 def with_note(check: Check, *sentences: str) -> Check:
@@ -117,5 +136,11 @@ def with_note(check: Check, *sentences: str) -> Check:
 def all_right(subject: str, printed: sp.Basic, checks: Collection[Check]) -> Check:
     """The check of a statement that needs all of `checks`: as weak as the weakest of them."""
     basis = max((check.basis for check in checks), key=list(GROUNDS).index, default="proof")
-    assumed = sorted({sentence for check in checks for sentence in check.assumptions})
-    return Check(subject, True, printed, None, basis=basis, assumptions=tuple(assumed))
+    return assuming_all(Check(subject, True, printed, None, basis=basis), checks)
+
+
+def assuming_all(check: Check, others: Collection[Check]) -> Check:
+    """`check` as one that rests on `others` too, and so assumes all that they do."""
+    assumed = dict.fromkeys(sentence for x in (check, *others) for sentence in x.assumptions)
+    unmet = dict.fromkeys(condition for x in (check, *others) for condition in x._unmet)
+    return replace(check, assumptions=tuple(assumed), _unmet=tuple(unmet))

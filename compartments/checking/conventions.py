@@ -68,7 +68,7 @@ def in_another_convention(
     outside = None
     for other, power, choice in proposals:
         with suppress(ModelError):
-            if check := compare("R0", failed.printed, other.r0**power, trial):
+            if check := compare("R0", failed.printed, other.r0**power, trial.needing(other.needs)):
                 name = f"it is {POWERS[power]}the spectral radius{choice}"
                 given = other.witness | trial.numbers
                 if other.conditions and other.radius_if_valid(given) is None:
@@ -76,13 +76,9 @@ def in_another_convention(
                     note = f"Where {where}, {name}. The given values lie outside."
                     outside = with_note(failed, note) if outside is None else outside
                     continue
-                note, needs = (
-                    "Both pass 1 at the same values.",
-                    check.assumptions + other.conditions,
-                )
-                return replace(
-                    failed, convention=name, basis=check.basis, note=note, assumptions=needs
-                )
+                note = "Both pass 1 at the same values."
+                found = replace(failed, convention=name, basis=check.basis, note=note)
+                return replace(found, assumptions=check.assumptions, _unmet=check._unmet)
     return outside
 
 

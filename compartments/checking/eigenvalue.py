@@ -15,17 +15,25 @@ from compartments.algebra.matrices import (
     eigenvalues_at,
     is_singular_at,
 )
-from compartments.analysis.assumptions import assumptions_of
-from compartments.analysis.disease_free import describe
+from compartments.analysis.conditions import keeping_a_state, keeping_real
 from compartments.analysis.equilibria import SteadySystem
 from compartments.analysis.rates import exact, right_sides
-from compartments.analysis.reproduction import conditions_of, next_generation
+from compartments.analysis.reproduction import next_generation
 from compartments.analysis.spectrum import closed_form_eigenvalues
 from compartments.analysis.structure import State
-from compartments.checking.check import Check, with_real_roots
+from compartments.checking.check import Check
 from compartments.checking.comparison import Trial, Truth, judge
-from compartments.checking.equilibrium import at_rest, is_state, resolved
-from compartments.checking.formula import checkable, every_side, read_sides, with_remarks
+from compartments.checking.equilibrium import at_rest, resolved
+from compartments.checking.formula import (
+    Reading,
+    checkable,
+    every_side,
+    read_sides,
+    resting_on,
+    trial_at,
+    with_remarks,
+    with_state,
+)
 from compartments.errors import ModelError, NoClosedForm
 from compartments.inputs import Numbers, by_name
 from compartments.model import Formula, Model
@@ -65,23 +73,25 @@ def check_eigenvalue(
     ['right', 'differs']
     """
     given = by_name({} if at is None else at, model.states, "state", "at")
-    parts = None
+    trial, parts = trial_at(model, values), None
+    readings: list[Reading] = []
     if len(given) < len(model.states):
         parts = next_generation(model, disease_free=given)
         state = {sp.Symbol(name): value for name, value in parts.disease_free.items()}
+        trial = with_state(trial, parts)
     else:
-        state = _whole_equilibrium(model, given)
+        state, readings = _whole_equilibrium(model, given, trial)
     jacobian = model.jacobian().xreplace(state)
-    sides, remarks = read_sides(model, printed, [*jacobian, *state.values()], parts)
+    reading = read_sides(model, printed, [*jacobian, *state.values()], parts)
+    trial = resting_on(replace(trial, shown=jacobian.free_symbols), reading, *readings)
+    trial = trial.needing([*keeping_a_state(state), *keeping_real(jacobian)])
     check = every_side(
-        model, sides, values, lambda x, trial: _check(x.xreplace(state), state, jacobian, trial)
+        reading.sides, values, trial, lambda x, there: _check(x.xreplace(state), jacobian, there)
     )
-    return with_remarks(check, remarks, model, values, parts)
+    return with_remarks(check, reading, *readings)
 
 
-def _check(theirs: sp.Expr, state: Point, jacobian: sp.Matrix, trial: Trial) -> Check:
-    is_absent = trial.numbers and not is_state(state, next(trial.points(sp.Tuple(*state.values()))))
-    trial = replace(trial, shown=jacobian.free_symbols)
+def _check(theirs: sp.Expr, jacobian: sp.Matrix, trial: Trial) -> Check:
     rows, shifted = jacobian.tolist(), (jacobian - theirs * sp.eye(jacobian.rows)).tolist()
 
     def nearest(point: Point) -> Any:
@@ -97,24 +107,19 @@ def _check(theirs: sp.Expr, state: Point, jacobian: sp.Matrix, trial: Trial) -> 
         is_proved=lambda: any(_is_root(theirs, block) for block in blocks(rows)),
     )
     check = judge("The eigenvalue", theirs, truth, trial, theirs)
-    if is_absent:  # another state may be meant
-        raise ModelError(f"These values have no equilibrium with {describe(state)}.")
-    if check and check.basis != "values":
-        check = replace(check, assumptions=check.assumptions + conditions_of(state, trial.facts))
-    check = with_real_roots(check, jacobian, trial.facts)
     return replace(check, derived=theirs) if check else _with_likeliest_eigenvalue(check, jacobian)
 
 
-def _whole_equilibrium(model: Model, given: State) -> Point:
+def _whole_equilibrium(model: Model, given: State, trial: Trial) -> tuple[Point, list[Reading]]:
     # A derived state may hold names that the model lacks, such as its total.
     own = [formula for formula in given.values() if isinstance(formula, sp.Expr)]
-    sides = {sp.Symbol(name): read_sides(model, x, own)[0] for name, x in given.items()}
-    state = {x: checkable(each, None)[-1][1] for x, each in sides.items()}
+    readings = {sp.Symbol(name): read_sides(model, x, own) for name, x in given.items()}
+    state = {x: checkable(each.sides, None)[-1][1] for x, each in readings.items()}
     if len(whole := resolved(list(state), state)) < len(state):
         raise ModelError("at must give each state in terms of the parameters.")
-    if not at_rest(SteadySystem(right_sides(model, {}), []), whole, Trial(assumptions_of(model))):
+    if not at_rest(SteadySystem(right_sides(model, {}), []), whole, Trial(trial.facts)):
         raise ModelError("at is not an equilibrium for all values: see check_equilibrium.")
-    return whole
+    return whole, [*readings.values()]
 
 
 def _is_root(formula: sp.Expr, block: Rows) -> bool:

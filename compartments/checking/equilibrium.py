@@ -5,14 +5,13 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from itertools import chain
 
 import sympy as sp
 
 from compartments.algebra import Point, never_negative, sign, value_at
 from compartments.algebra.numbers import WITHIN_ONE
 from compartments.algebra.points import sample_points
-from compartments.analysis.assumptions import assumptions_of
+from compartments.analysis.conditions import keeping_a_state, keeping_real
 from compartments.analysis.disease_free import describe, narrowed
 from compartments.analysis.equilibria import (
     SteadySystem,
@@ -20,7 +19,7 @@ from compartments.analysis.equilibria import (
     find_equilibria,
     steady_system,
 )
-from compartments.analysis.rates import exact_values, right_sides
+from compartments.analysis.rates import right_sides
 from compartments.analysis.reproduction import next_generation
 from compartments.analysis.structure import (
     State,
@@ -29,13 +28,15 @@ from compartments.analysis.structure import (
     named_totals,
     symbolic_start,
 )
-from compartments.checking.check import Check, radicands, refuse_complex_rates
+from compartments.checking.check import Check
 from compartments.checking.comparison import Trial, all_right, compare, with_note
 from compartments.checking.formula import (
     by_state,
     checkable,
     read_sides,
+    resting_on,
     rounding_of,
+    trial_at,
     with_remarks,
     worst,
 )
@@ -97,15 +98,17 @@ def check_equilibrium(
     uses_r0 = re.search(r"R\W*(0|₀|_\W*0)", str(texts))
     with suppress(ModelError):  # needed only if the formulas mention R0 or S⁰
         parts = next_generation(model, start=start)
-    numbers = exact_values(model, values)
-    refuse_complex_rates(model, numbers)
-    trial = Trial(assumptions_of(model, numbers), numbers)
+    general = trial_at(model, values)
+    rates = sp.Tuple(*model.equations.values())
+    fixed = (x for x in keeping_real(rates) if not x.size.has(*states))
+    general, numbers = general.needing(fixed), general.numbers
 
     def check(r0_power: int) -> Check:
         """Where states are given by chains of sides, all first sides are checked, and so on."""
         read = partial(read_sides, model, context=context, parts=parts, r0_power=r0_power)
-        chains, remarks = zip(*map(read, texts.values()), strict=True)
-        chains = tuple(checkable(sides, values) for sides in chains)
+        readings = [*map(read, texts.values())]
+        trial = resting_on(general, *readings)
+        chains = [checkable(reading.sides, values) for reading in readings]
         checks = []
         for place in range(max(map(len, chains))):
             sides = {sp.Symbol(x): c[: place + 1][-1] for x, c in zip(texts, chains, strict=True)}
@@ -115,20 +118,21 @@ def check_equilibrium(
                 roundings |= {
                     x: roundings[x] or 0.0 for x, f in theirs.items() if f.is_number and f
                 }
-            solves = _check(model, theirs, roundings, trial, start)
+            solves, ours = _check(model, theirs, roundings, trial, start)
             # A total that the state does not name may have any size, so cannot speak against it.
             unnamed = {*map(sp.Symbol, totals)} - sp.Tuple(*theirs.values()).free_symbols
             bears = len(theirs) == len(states) or sp.Tuple(solves.derived or 0).has(*unnamed)
             if unnamed and bears and not solves:
                 if len(unnamed) < len(totals):
                     raise ModelError(f"Give the total {min(map(str, unnamed))} in start.")
-                solves = _check(model, theirs, roundings, trial, None)
-            checks.append(_where_non_negative(solves, resolved(states, theirs), trial))
+                solves, ours = _check(model, theirs, roundings, trial, None)
+            sizes = resolved(states, ours) | resolved(states, theirs)
+            checks.append(_where_non_negative(solves, sizes, trial))
         found = worst(checks)
         if found.basis != "values":  # every equation bears on which states are left out
             assumptions = dict.fromkeys([*trial.facts.sentences(), *found.assumptions])
             found = replace(found, assumptions=tuple(assumptions))
-        return with_remarks(found, [*chain(*remarks)], model, values, parts)
+        return with_remarks(found, *readings)
 
     found = check(1)
     # Between hosts and vectors, many papers count the round trip as one generation.
@@ -140,7 +144,8 @@ def check_equilibrium(
 
 def _check(
     model: Model, theirs: Point, roundings: Roundings, trial: Trial, start: State | None
-) -> Check:
+) -> tuple[Check, Point]:
+    """Whether `theirs` solves the equations, and the solution that supplied what it leaves out."""
     rates = right_sides(model, {})
     idle = counters(rates, trial.facts)
     system = SteadySystem({s: rate for s, rate in rates.items() if s not in idle}, [])
@@ -154,7 +159,7 @@ def _check(
         _refuse_weighted_total(model, system.rates)
     rest = at_rest(system, whole, trial) if len(whole) == len(system.states) else None
     if rest:
-        return replace(rest, printed=sp.Dict(theirs))
+        return replace(rest, printed=sp.Dict(theirs)), {}
     has_numbers = bool(trial.numbers) or not model.parameters
     all_numbers = not any(formula.free_symbols for formula in theirs.values())
     is_numeric = has_numbers and (any(roundings.values()) or all_numbers)
@@ -163,16 +168,16 @@ def _check(
         rest = None  # rounding, or other values, may be all that keeps it from rest
     try:
         if is_numeric:
-            return _against_numbers(model, theirs, roundings, trial, start)
+            return _against_numbers(model, theirs, roundings, trial, start), {}
         candidates = closed_forms(model, {}, start, trial.facts)
-        nearest = _against_nearest(theirs, candidates, rates, trial, roundings)
+        nearest, ours = _against_nearest(theirs, candidates, rates, trial, roundings)
     except ModelError as error:
         if rest is not None:
-            return replace(rest, note="At an equilibrium it would be 0.")
+            return replace(rest, note="At an equilibrium it would be 0."), {}
         if has_numbers and not is_numeric and isinstance(error, NoClosedForm):
-            return _against_numbers(model, theirs, roundings, trial, start)
+            return _against_numbers(model, theirs, roundings, trial, start), {}
         raise
-    return rest if nearest and rest is not None else nearest
+    return rest if nearest and rest is not None else nearest, ours
 
 
 def _refuse_weighted_total(model: Model, rates: Point) -> None:
@@ -183,6 +188,11 @@ def _refuse_weighted_total(model: Model, rates: Point) -> None:
             "The model conserves a total whose weights hold parameters, so the state cannot be "
             "held to its start. Put in their values with model.substitute."
         )
+
+
+def radicands(formula: sp.Basic) -> list[sp.Expr]:
+    """What stands under each root sign."""
+    return [x.size for x in keeping_real(formula) if x.taken == "root"]
 
 
 def _where_non_negative(check: Check, sizes: Point, trial: Trial) -> Check:
@@ -198,6 +208,8 @@ def _where_non_negative(check: Check, sizes: Point, trial: Trial) -> Check:
         limit = (
             f"It is a state only at values that keep {', '.join(unproved)} real and non-negative."
         )
+        if trial.numbers and any(x.is_broken_by(trial.numbers) for x in keeping_a_state(sizes)):
+            limit += " The given values do not."
         return check if check.basis == "values" else with_note(check, limit)
     for name, size in unproved.items():
         is_complex = any(sign(radicand, trial.facts) == -1 for radicand in radicands(size))
@@ -230,7 +242,7 @@ def _against_numbers(
     except FamilyOfEquilibria:
         candidates, is_complete = closed_forms(model, trial.numbers, start, trial.facts), True
     roundings = {s: roundings[s] or 0.0 for s in theirs}
-    check = _against_nearest(theirs, candidates, right_sides(model, {}), trial, roundings)
+    check, _ = _against_nearest(theirs, candidates, right_sides(model, {}), trial, roundings)
     if not check and not is_complete:
         raise ModelError(
             "The state could be neither confirmed nor refuted: a search does not find it, but can "
@@ -246,8 +258,8 @@ def _against_nearest(
     rates: Point,
     trial: Trial,
     roundings: Roundings,
-) -> Check:
-    """`printed` against the candidate that is most like it."""
+) -> tuple[Check, Point]:
+    """The check of `printed` against the candidate that is most like it, and that candidate."""
     outcomes, open_family = [], None
     for candidate in candidates:
         family = {sp.Symbol(name): value for name, value in candidate.items()}
@@ -273,19 +285,19 @@ def _against_nearest(
             # S* in terms of I* can hold where I* = 0, at an equilibrium that it is not about.
             mentioned = [s for s in ours if s in printed or any(f.has(s) for f in printed.values())]
             mismatched = sum((printed.get(s) == 0) != bool(ours[s].is_zero) for s in mentioned)
-            outcomes.append((mismatched, [check for check in checks if not check], checks))
+            outcomes.append((mismatched, [check for check in checks if not check], checks, ours))
     if not outcomes:
         raise ModelError("No non-negative equilibrium was found to compare these states with.")
-    _, wrong, compared = min(outcomes, key=lambda outcome: (outcome[0], len(outcome[1])))
+    _, wrong, compared, ours = min(outcomes, key=lambda outcome: (outcome[0], len(outcome[1])))
     if not wrong:
-        return all_right("The equilibrium", sp.Dict(printed), compared)
+        return all_right("The equilibrium", sp.Dict(printed), compared), ours
     if open_family:
         raise FamilyOfEquilibria(
             "The state could be neither confirmed nor refuted: the equilibria form a family "
             f"({describe(open_family)}), and no member was found that matches it."
         )
     others = ", ".join(check.subject for check in wrong[1:])
-    return replace(wrong[0], note=f"Also different: {others}.") if others else wrong[0]
+    return replace(wrong[0], note=f"Also different: {others}.") if others else wrong[0], ours
 
 
 def _member(family: Point, printed: Point, trial: Trial) -> Point:
@@ -318,7 +330,8 @@ def at_rest(system: SteadySystem, state: Point, trial: Trial) -> Check:
     """Put `state` into every equation. A failed check shows the first that is not at rest."""
     subjects = [f"The rate of change of {name}" for name in system.states]
     subjects += ["The gap to the conserved total"] * len(system.gaps)
-    checks = []
+    checks, trial = [], replace(trial, meaningful=partial(is_state, state))
+    trial = replace(trial, shown=sp.Tuple(*state.values()).free_symbols)
     for subject, equation in zip(subjects, system.equations, strict=True):
         checks.append(compare(subject, equation.xreplace(state), sp.S.Zero, trial))
         if not checks[-1]:

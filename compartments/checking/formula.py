@@ -2,17 +2,17 @@
 
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import sympy as sp
 
-from compartments.algebra import Point
 from compartments.analysis.assumptions import assumptions_of
+from compartments.analysis.conditions import sentences, unproved
 from compartments.analysis.rates import exact_values
 from compartments.analysis.reproduction import NextGeneration, next_generation
 from compartments.analysis.structure import State
 from compartments.checking.check import VERDICTS, Check, refuse_complex_rates
-from compartments.checking.comparison import Trial, compare, with_note
+from compartments.checking.comparison import Trial, assuming_all, compare, with_note
 from compartments.errors import ModelError
 from compartments.inputs import Numbers, by_name
 from compartments.model import Formula, Model
@@ -22,6 +22,27 @@ Side = tuple[Formula, sp.Expr]  # as printed, and as read
 NAME = re.compile(r"(?<![\\a-z])(?![eE][-+]?\d)[A-Za-z]")  # but no \times, and no e-3
 OUR_R0 = 'R0 was read as ours. If the paper defines it otherwise, add ", where R0 = ...".'
 OUR_STATE = "The model's own disease-free state was used."
+
+
+@dataclass(frozen=True)
+class Reading:
+    """A printed statement, as it was read.
+
+    Attributes
+    ----------
+    sides : list of pairs
+        Each side as printed, with its formula.
+    warnings : list of str
+        What was doubtful, or left unread.
+    parts : NextGeneration or None
+        What R0 or S⁰ was taken from, if it `uses_r0` or `uses_state`.
+    """
+
+    sides: list[Side]
+    warnings: list[str]
+    parts: NextGeneration | None
+    uses_r0: bool
+    uses_state: bool
 
 
 def check_formula(
@@ -58,50 +79,56 @@ def check_formula(
     ('right', 'proof')
     """
     ours = model.formula(derived, allow_new=True)
-    sides, remarks = read_sides(model, printed, [ours])
-    parts = next_generation(model) if {OUR_R0, OUR_STATE}.intersection(remarks) else None
-
-    def check_side(theirs: sp.Expr, trial: Trial) -> Check:
-        if parts:  # values that lack the state refute nothing about it
-            trial = replace(trial, meaningful=lambda at: not parts.lacks_state(at))
-        return compare("The formula", theirs, ours, trial)
-
-    return with_remarks(every_side(model, sides, values, check_side), remarks, model, values, parts)
+    reading = read_sides(model, printed, [ours])
+    trial = resting_on(trial_at(model, values), reading)
+    check = every_side(
+        reading.sides, values, trial, lambda x, there: compare("The formula", x, ours, there)
+    )
+    return with_remarks(check, reading)
 
 
-def under_values(parts: NextGeneration, model: Model, numbers: Point) -> NextGeneration:
-    """`parts` with no assumption that `numbers` contradict. Raises if they give no R0."""
-    parts = replace(parts, facts=assumptions_of(model, numbers))
-    if numbers and parts.conditions and parts.radius_if_valid(parts.witness | numbers) is None:
-        raise ModelError(f"These values give no R0, which needs {' and '.join(parts.conditions)}.")
-    return parts
+def trial_at(model: Model, values: Numbers | None) -> Trial:
+    """The trial of a statement about `model`, under no assumption that `values` contradict."""
+    numbers = exact_values(model, values)
+    refuse_complex_rates(model, numbers)
+    return Trial(assumptions_of(model, numbers), numbers)
 
 
-def with_remarks(
-    check: Check,
-    remarks: Sequence[str],
-    model: Model,
-    values: Numbers | None,
-    parts: NextGeneration | None = None,
-) -> Check:
-    """`check` with the remarks on its reading, and with what any R0 or S⁰ in it needs.
+def resting_on(trial: Trial, *readings: Reading) -> Trial:
+    """`trial` with what any R0 or S⁰ in `readings` needs. Raises if its values give none."""
+    for reading in readings:
+        if reading.parts is not None:
+            trial = with_state(trial, reading.parts)
+            trial = with_r0(trial, reading.parts) if reading.uses_r0 else trial
+    return trial
 
-    What they stood for is said only if the check failed.
-    """
-    if ours := {OUR_R0, OUR_STATE}.intersection(remarks):
-        numbers = exact_values(model, values)
-        parts = replace(parts or next_generation(model), facts=assumptions_of(model, numbers))
-        needs = parts.state_conditions
-        if OUR_R0 in ours:
-            needs = under_values(parts, model, numbers).conditions
-        if parts.lacks_state(numbers):
-            raise ModelError(
-                "These values do not have the disease-free state that the formulas give, which "
-                f"needs {' and '.join(parts.state_conditions)}."
-            )
-        if check and check.basis != "values":
-            check = replace(check, assumptions=tuple(dict.fromkeys(check.assumptions + needs)))
-    return with_note(check, *(x for x in dict.fromkeys(remarks) if not (check and x in ours)))
+
+def with_state(trial: Trial, parts: NextGeneration) -> Trial:
+    """`trial` with what the disease-free state needs. Other values may have another such state."""
+    if parts.lacks_state(trial.numbers):
+        raise ModelError(
+            "These values do not have the disease-free state that the formulas give, which "
+            f"needs {' and '.join(sentences(parts.state_needs, trial.facts))}."
+        )
+    return trial.needing(parts.state_needs)
+
+
+def with_r0(trial: Trial, parts: NextGeneration) -> Trial:
+    """`trial` with what the next-generation method needs."""
+    doubtful = unproved(parts.needs, trial.facts) if trial.numbers else []
+    if broken := [need for need in doubtful if need.is_broken_by(trial.numbers)]:
+        needs = " and ".join(sentences(broken, trial.facts))
+        raise ModelError(f"These values give no R0, which needs {needs}.")
+    return trial.needing(parts.needs)
+
+
+def with_remarks(check: Check, *readings: Reading) -> Check:
+    """`check` with the remarks on how it was read. What R0 or S⁰ stood for is said if it failed."""
+    remarks = [warning for reading in readings for warning in reading.warnings]
+    if not check:
+        remarks += [OUR_STATE for reading in readings if reading.uses_state]
+        remarks += [OUR_R0 for reading in readings if reading.uses_r0]
+    return with_note(check, *dict.fromkeys(remarks))
 
 
 def read_sides(
@@ -111,8 +138,8 @@ def read_sides(
     parts: NextGeneration | None = None,
     *,
     r0_power: int | None = 1,
-) -> tuple[list[Side], list[str]]:
-    """Each side of a printed statement with its formula, and remarks on how they were read.
+) -> Reading:
+    """Read each side of a printed statement.
 
     The statement may use the names in `context`. R0 stands for the model's R0, S⁰ or S_0 for the
     disease-free S, and S* for S itself. With no `r0_power` the statement gives a reproduction
@@ -131,30 +158,25 @@ def read_sides(
     }
     names, starred = [*sorted(known), *aliases], [*model.states, *model.abbreviations]
 
-    def meaning(alias: str) -> sp.Expr:
-        found, state = parts or next_generation(model), aliases[alias]
-        if state is None and r0_power is None:
-            raise ModelError(
-                "The formula uses R_0 without defining it, and that may be the R0 of a simpler "
-                'model. Add its definition, as in "..., where R_0 = beta/gamma".'
-            )
-        return found.r0**r0_power if state is None else found.disease_free[state]
-
-    def filled(formula: sp.Expr) -> sp.Expr:
-        used = (symbol for symbol in formula.free_symbols if symbol.name in aliases)
-        return formula.xreplace({symbol: meaning(symbol.name) for symbol in used})
-
-    def on_aliases(*formulas: sp.Expr) -> list[str]:
-        used = {symbol.name for formula in formulas for symbol in formula.free_symbols}
-        return [OUR_STATE if aliases[name] else OUR_R0 for name in aliases if name in used]
-
-    if not isinstance(printed, str):
-        whole = parse_formula(printed, names, abbreviations)
-        return [(printed, filled(whole))], on_aliases(whole)
-    sides = parse_sides(printed, names, abbreviations, starred=starred)
-    unread = [f"The side {text} was not checked. {reason}" for text, reason in sides.unread]
-    remarks = [*sides.warnings, *unread, *on_aliases(*(formula for _, formula in sides.read))]
-    return [(text, filled(formula)) for text, formula in sides.read], remarks
+    if isinstance(printed, str):
+        found = parse_sides(printed, names, abbreviations, starred=starred)
+        unread = [f"The side {text} was not checked. {reason}" for text, reason in found.unread]
+        sides: list[Side] = [*found.read]
+        warnings = [*found.warnings, *unread]
+    else:
+        sides, warnings = [(printed, parse_formula(printed, names, abbreviations))], []
+    symbols = sp.Tuple(*(formula for _, formula in sides)).free_symbols
+    if not (used := {symbol: aliases[symbol.name] for symbol in symbols if symbol.name in aliases}):
+        return Reading(sides, warnings, None, False, False)
+    if (uses_r0 := None in used.values()) and r0_power is None:
+        raise ModelError(
+            "The formula uses R_0 without defining it, and that may be the R0 of a simpler "
+            'model. Add its definition, as in "..., where R_0 = beta/gamma".'
+        )
+    ours = parts or next_generation(model)
+    meanings = {x: ours.disease_free[s] if s else ours.r0**r0_power for x, s in used.items()}
+    sides = [(text, formula.xreplace(meanings)) for text, formula in sides]
+    return Reading(sides, warnings, ours, uses_r0, any(used.values()))
 
 
 def rounding_of(printed: Formula, number: sp.Expr) -> float | None:
@@ -173,25 +195,24 @@ def rounding_of(printed: Formula, number: sp.Expr) -> float | None:
 
 
 def checkable(sides: list[Side], values: Numbers | None) -> list[Side]:
-    """The sides that can be checked. A number beside a formula needs `values`."""
+    """The sides that can be checked. A number beside a formula needs values."""
     formulas = [(text, formula) for text, formula in sides if not formula.is_number]
     return formulas if formulas and values is None else sides
 
 
 def every_side(
-    model: Model,
     sides: list[Side],
     values: Numbers | None,
+    trial: Trial,
     check_side: Callable[[sp.Expr, Trial], Check],
 ) -> Check:
-    """The check of the side that fares worst. A bare number is held to `values` alone."""
-    numbers, tried, checks = exact_values(model, values), checkable(sides, values), []
-    refuse_complex_rates(model, numbers)
+    """The check of the side that fares worst. A bare number is held to the values alone."""
+    tried, checks = checkable(sides, values), []
     for text, formula in tried:
         rounding = rounding_of(text, formula)
-        if numbers and rounding is None and formula.is_number:
+        if trial.numbers and rounding is None and formula.is_number:
             rounding = 0.0
-        checks.append(check_side(formula, Trial(assumptions_of(model, numbers), numbers, rounding)))
+        checks.append(check_side(formula, replace(trial, rounding=rounding)))
     found = worst(checks)
     if not found and any(checks):
         right = next(text for (text, _), check in zip(tried, checks, strict=True) if check)
@@ -201,7 +222,8 @@ def every_side(
 
 def worst(checks: list[Check]) -> Check:
     """The last check with the worst verdict: that of a formula before that of a number."""
-    return max(reversed(checks), key=lambda x: (VERDICTS.index(x.verdict), x.basis != "values"))
+    found = max(reversed(checks), key=lambda x: (VERDICTS.index(x.verdict), x.basis != "values"))
+    return found if found.verdict == "differs" else assuming_all(found, checks)
 
 
 def by_state(model: Model, printed: State | Sequence[Formula] | str) -> dict[str, Formula]:

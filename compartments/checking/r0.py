@@ -8,13 +8,13 @@ import sympy as sp
 
 from compartments.algebra import Point
 from compartments.algebra.matrices import is_singular_at
-from compartments.analysis.rates import exact_values
+from compartments.analysis.conditions import sentences
 from compartments.analysis.reproduction import NextGeneration, next_generation
 from compartments.analysis.structure import State, symbolic_start
-from compartments.checking.check import Check, with_real_roots
+from compartments.checking.check import Check
 from compartments.checking.comparison import Trial, Truth, compare, judge, with_note
 from compartments.checking.conventions import in_another_convention, in_mitigation
-from compartments.checking.formula import OUR_STATE, every_side, read_sides, under_values
+from compartments.checking.formula import every_side, read_sides, trial_at, with_r0, with_state
 from compartments.errors import ModelError, NoClosedForm
 from compartments.inputs import Numbers
 from compartments.model import Formula, Model
@@ -76,12 +76,20 @@ def check_r0(
         # The values may remove what stands in the way, such as a term that depends on time.
         parts = next_generation(model, values, disease_free=disease_free, start=start)
         is_general = False
-    if is_general and (numbers := exact_values(model, values)):
-        parts = under_values(parts, model, numbers)
+    trial = trial_at(model, values)
+    if is_general and (numbers := trial.numbers):
+        parts = replace(parts, facts=trial.facts)
         if parts.witness.keys() <= numbers.keys():
             # The values may have no disease-free state, or another than the formulas give.
-            there = next_generation(model, values, disease_free=disease_free, start=start)
-            general = None if parts.lacks_state(numbers) else parts.radius_if_valid(numbers)
+            broken = [x for x in (*parts.needs, *parts.state_needs) if x.is_broken_by(numbers)]
+            try:
+                there = next_generation(model, values, disease_free=disease_free, start=start)
+            except ModelError as error:
+                if not (needs := " and ".join(sentences(broken, trial.facts))):
+                    raise
+                cause = f"These values give no R0, which needs {needs}. {error.cause}"
+                raise ModelError(cause, error.advice) from None
+            general = None if broken else parts.radius_if_valid(numbers)
             if general is None or not math.isclose(general, there.radius_at({}), rel_tol=1e-6):
                 parts, is_general = there, False
             parts = replace(parts, remarks=there.remarks)
@@ -93,25 +101,24 @@ def check_r0(
 
     def check_side(theirs: sp.Expr, trial: Trial) -> Check:
         theirs = theirs.xreplace(state)
-        trial = replace(trial, shown=symbols, meaningful=is_valid)
         if not is_general:
-            check = _against_radius(theirs, parts, replace(trial, rounding=trial.rounding or 0.0))
-            return replace(check, basis="values", assumptions=())
+            return _against_radius(theirs, parts, replace(trial, rounding=trial.rounding or 0.0))
         if trial.rounding and symbols and not trial.numbers:
             raise ModelError(f"The printed R0 is the number {printed}. Give values to check it.")
-        check = _against_radius(theirs, parts, trial)
-        if not check and (other := in_another_convention(model, check, parts, trial)) is not None:
-            return with_real_roots(other, parts.V.row_join(parts.F), trial.facts)
-        check = replace(check, assumptions=check.assumptions + parts.conditions)
-        check = with_real_roots(check, parts.V.row_join(parts.F), trial.facts)
-        return check or with_note(check, in_mitigation(theirs, parts))
+        if check := _against_radius(theirs, parts, with_r0(trial, parts)):
+            return check
+        other = in_another_convention(model, check, parts, trial)
+        return with_note(check, in_mitigation(theirs, parts)) if other is None else other
 
-    sides, remarks = read_sides(model, printed, [*symbols, *state.values()], parts, r0_power=None)
-    found = every_side(model, sides, values, check_side)
+    reading = read_sides(model, printed, [*symbols, *state.values()], parts, r0_power=None)
+    trial = with_state(replace(trial, shown=symbols, meaningful=is_valid), parts)
+    found, remarks = every_side(reading.sides, values, trial, check_side), [*reading.warnings]
+    if not is_general:
+        found = replace(found, basis="values", assumptions=())
     origin = symbolic_start(model, start or {})
     if not found and any(origin[sp.Symbol(name)] for name in model.infected):
         remarks.append(PUT_BACK)
-    return with_note(found, *(x for x in remarks if x != OUR_STATE), *parts.remarks)
+    return with_note(found, *remarks, *parts.remarks)
 
 
 def _against_radius(printed: sp.Expr, parts: NextGeneration, trial: Trial) -> Check:

@@ -10,10 +10,11 @@ from compartments import markup
 from compartments.algebra import Facts, Point, tidy, value_at
 from compartments.algebra.cones import Cone, quick_sign
 from compartments.analysis.assumptions import assumed, assumptions_of
+from compartments.analysis.conditions import keeping_real, sentences
 from compartments.analysis.invariance import Bound, Face, faces_of
 from compartments.analysis.rates import exact, exact_values
 from compartments.checking.bounds import Region, read_region
-from compartments.checking.check import Check, real_root_conditions, refuse_complex_rates
+from compartments.checking.check import Check, refuse_complex_rates
 from compartments.errors import ModelError, unknown_name
 from compartments.inputs import Numbers, by_name
 from compartments.model import Model
@@ -148,7 +149,7 @@ def check_bounds(model: Model, bounds: list[Bound], facts: Facts, numbers: Point
     boundary = faces_of(model, bounds, facts)
     unproved = {bound: face for bound, face in boundary.items() if not face.is_proved()}
     formulas = sp.Tuple(*model.equations.values(), *(bound.slack for bound in bounds))
-    assumptions = (*facts.sentences(), *real_root_conditions(formulas, facts))
+    assumptions = (*facts.sentences(), *sentences(keeping_real(formulas), facts))
     right = replace(_proved(model, bounds, boundary), assumptions=assumptions)
     if not unproved:
         notes = [f"{name} may be any positive number." for name in new]

@@ -116,7 +116,9 @@ def _checked(printed: sp.Expr, derivation: Derivation, has_unknown: bool) -> Che
     # The search for another convention is slow, and none does without several of R0's names.
     derived = derivation.r0
     if derived is not None and (has_unknown or len(derivation.names - printed.free_symbols) > 2):
-        return compare("R0", printed, derived, Trial(derivation.parts.facts))
+        parts = derivation.parts
+        trial = Trial(parts.facts).needing([*parts.needs, *parts.state_needs])
+        return compare("R0", printed, derived, trial)
     return check_r0(derivation.model, printed, start=derivation.start or None)
 
 

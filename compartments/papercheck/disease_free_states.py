@@ -9,6 +9,7 @@ from itertools import groupby
 import sympy as sp
 
 from compartments.algebra import is_zero
+from compartments.analysis.conditions import keeping_a_state
 from compartments.checking.check import Check
 from compartments.checking.comparison import Trial, compare
 from compartments.errors import ModelError, UnknownName
@@ -76,13 +77,14 @@ def _under(derivation: Derivation, printed: dict[str, sp.Expr]) -> Finding:
     whole = {sp.Symbol(state): value for state, value in (derived | theirs).items()}
     acting = [rate.xreplace(whole) for rate in model.equations.values()]
     is_healthy = all(whole[sp.Symbol(state)] == 0 for state in model.infected)
-    check = Check("The disease-free state", True, sp.Dict(whole), None)
+    trial = Trial(derivation.parts.facts).needing(keeping_a_state(whole))
+    check = trial.stated(Check("The disease-free state", True, sp.Dict(whole), None), sp.S.Zero)
     right = Finding(SUBJECT, check=check, assumptions=derivation.assumptions, derivation=derivation)
     if is_healthy and all(not rate.has(sp.nan, sp.zoo) and is_zero(rate) for rate in acting):
         return right
     if Counter(map(sp.cancel, theirs.values())) == Counter(sp.cancel(derived[s]) for s in theirs):
         return right.assuming("Its entries are taken to be in another order than the equations.")
-    trial = Trial(derivation.parts.facts)
+    trial = Trial(derivation.parts.facts).needing(derivation.parts.state_needs)
     checks = {s: compare(f"The disease-free {s}", x, derived[s], trial) for s, x in theirs.items()}
     state = min(checks, key=lambda each: bool(checks[each]))
     wrong = replace(right, check=checks[state], fault=f"The entry for {state} is not at rest.")

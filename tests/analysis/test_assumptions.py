@@ -12,6 +12,7 @@ def limits(model, **values):
     return [each.split(",")[0] for each in assumptions_of(model, exact(values)).sentences()]
 
 
+@pytest.mark.filterwarnings("ignore:.*is read as a power")
 @pytest.mark.parametrize("spelling", [sp.S, sp.expand, sp.factor])
 @pytest.mark.parametrize(
     ("text", "expected"),
@@ -42,6 +43,11 @@ def limits(model, **values):
         ("S' = A*(1 - p)*(1 - c*t) - m*S", ["p < 1"]),
         ("x' = a - h - x", []),
         ("x' = (p - 1)*d*x", []),
+        ("I' = b*I*(N - I - R) - g*I; R' = u*v*(N - I - R) + (1 - p)*g*I - w*R", ["p < 1"]),
+        ("S' = A - S*(1 - q**I) - m*S; I' = S*(1 - q**I) - g*I", ["q < 1"]),
+        ("S' = A - S*(q**I - 1) - m*S; I' = S*(q**I - 1) - g*I", []),
+        ("x' = a - x; y' = -log(q)*x - y", ["q < 1"]),
+        ("x' = r*x*(log(K) - log(x))", []),
     ],
 )
 def test_what_is_assumed_however_it_is_spelt(text, expected, spelling):

@@ -50,8 +50,9 @@ def test_an_eigenvalue_at_the_endemic_state_needs_that_state():
     model = pl.Model.from_equations("I' = b*I*(1 - I) - g*I", infected=["I"])
     endemic = {"I": "1 - g/b"}
     assert pl.check_eigenvalue(model, "g - b", at=endemic).assumptions == ("g <= b",)
-    with pytest.raises(pl.ModelError, match="no equilibrium"):
-        pl.check_eigenvalue(model, "g - b", {"b": 1, "g": 2}, at=endemic)
+    outside = pl.check_eigenvalue(model, "g - b", {"b": 1, "g": 2}, at=endemic)
+    assert outside and not outside.assumptions
+    assert "proved only where g <= b, which the given values do not meet" in repr(outside)
 
 
 def test_values_at_which_the_state_is_infinite_get_no_verdict():

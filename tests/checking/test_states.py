@@ -70,7 +70,7 @@ def test_r0_at_an_empty_state_says_so_and_is_refused_where_the_population_grows(
 
 def test_no_number_is_an_eigenvalue_at_a_state_that_the_values_make_negative():
     harvested = model("S' = r*S*(1 - S) - h*S - b*S*I; I' = b*S*I - g*I")
-    with pytest.raises(pl.ModelError, match="no equilibrium"):
+    with pytest.raises(pl.ModelError, match="do not have the disease-free state"):
         pl.check_eigenvalue(harvested, "-3.0", RATES | {"r": 1, "h": 2})
 
 
@@ -115,7 +115,7 @@ def test_formulas_are_judged_where_they_are_real(printed, derived, is_right):
 
 def test_a_logarithm_states_what_it_needs():
     check = pl.check_formula(SIR, "log(A/(g - b))", "log(A) - log(g - b)")
-    assert "-b + g >= 0, because its logarithm is taken" in check.assumptions
+    assert "-b + g > 0, because its logarithm is taken" in check.assumptions
 
 
 def test_a_threshold_at_which_r0_is_refused_is_not_denied():
@@ -126,7 +126,7 @@ def test_a_threshold_at_which_r0_is_refused_is_not_denied():
 
 def test_an_eigenvalue_is_not_refuted_at_a_state_that_the_values_lack():
     harvested = model("S' = r*S*(1 - S/K) - h*S - b*S*I; I' = b*S*I - g*I")
-    with pytest.raises(pl.ModelError, match="no equilibrium"):
+    with pytest.raises(pl.ModelError, match="do not have the disease-free state"):
         pl.check_eigenvalue(harvested, "r - h", RATES | {"r": 1, "K": 10, "h": 2})
 
 
