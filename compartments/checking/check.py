@@ -55,6 +55,7 @@ class Check:
     assumptions: tuple[str, ...] = field(default=(), kw_only=True)
     _is_rounded: bool = field(default=False, kw_only=True)  # a number, and no values were given
     _unmet: tuple[str, ...] = field(default=(), kw_only=True)  # conditions that the values break
+    _may_not_exist: bool = field(default=False, kw_only=True)  # a state that some values lack
 
     @property
     def verdict(self) -> str:
@@ -110,7 +111,9 @@ class Check:
     def _scope(self) -> str:
         if self._unmet:
             return f"only where {' and '.join(self._unmet)}, which the given values do not meet"
-        return "under the stated assumptions" if self.assumptions else "for all positive values"
+        if self.assumptions:
+            return "under the stated assumptions"
+        return "wherever the state exists" if self._may_not_exist else "for all positive values"
 
     def _evidence(self, written: Callable[[str], str]) -> str:
         if self._is_rounded:

@@ -204,6 +204,7 @@ def _where_non_negative(check: Check, sizes: Point, trial: Trial) -> Check:
     }
     if not check or not unproved:
         return check
+    check = replace(check, _may_not_exist=True)
     if any(is_state(sizes, point) for point in trial.points(sp.Mul(*filter(None, sizes.values())))):
         limit = (
             f"It is a state only at values that keep {', '.join(unproved)} real and non-negative."

@@ -115,3 +115,11 @@ def test_a_state_that_is_taken_to_be_empty_is_named():
     model = pl.Model.from_equations(text, infected="I")
     assert "R was not given" in pl.check_r0(model, "b/g", disease_free={"S": 30}).note
     assert not pl.check_r0(model, "b/g", disease_free={"S": 30, "R": 0}).note
+
+
+def test_a_state_that_some_values_lack_is_not_proved_for_all_of_them():
+    model = pl.Model.from_equations("S' = m - b*S*I - m*S; I' = b*S*I - g*I", infected=["I"])
+    endemic = pl.check_equilibrium(model, "(g/b, m/g - m/b)")
+    assert endemic and "wherever the state exists" in repr(endemic)
+    assert "for all positive values" not in repr(endemic)
+    assert "for all positive values" in repr(pl.check_equilibrium(model, "(1, 0)"))
