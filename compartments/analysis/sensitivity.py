@@ -12,11 +12,14 @@ import numpy as np
 import sympy as sp
 
 from compartments.algebra import Point
-from compartments.analysis.rates import exact_values
+from compartments.algebra.jacobian import slopes, substituted
+from compartments.algebra.matrices import numbers_at
+from compartments.algebra.points import NO_FACTS
+from compartments.analysis.rates import exact_values, right_sides
 from compartments.analysis.reproduction import next_generation, r0
-from compartments.analysis.structure import State
+from compartments.analysis.structure import State, conserved_totals, counters, read_states
 from compartments.errors import ModelError
-from compartments.inputs import Numbers
+from compartments.inputs import Numbers, by_name
 from compartments.model import Model
 
 STEPS = [sp.Rational(1, 10**digits) for digits in range(5, 15)]  # floats can show no smaller
@@ -87,4 +90,34 @@ def _radius_function(
         parts = next_generation(model, None, **choice)
         if np.isclose(parts.radius_at(numbers), base):
             return lambda at: parts.radius_at(at, strict=False)
-    return lambda at: r0(model, {name.name: value for name, value in at.items()}, **choice)
+    moved = _following(model, numbers, choice)
+    return lambda at: r0(model, _named(at), disease_free=moved(at), start=choice["start"])
+
+
+def _following(model: Model, numbers: Point, choice: Choice) -> Callable[[Point], State]:
+    """`disease_free` at nearby values. Its numbers move, so as to stay at rest and keep totals."""
+    given = by_name(choice["disease_free"] or {}, model.states, "state", "disease_free")
+    fixed = [x for x, size in read_states(model, given, "disease_free").items() if size.is_number]
+    found = next_generation(model, _named(numbers), **choice).disease_free
+    state = {sp.Symbol(name): size for name, size in found.items()}
+    empty = {x: sp.S.Zero for x, size in state.items() if size == 0}
+    rates = {x: substituted(rate, empty) for x, rate in right_sides(model, {}).items()}
+    rates = {x: rate for x, rate in rates.items() if x not in empty}
+    if not rates.keys() & fixed:
+        return lambda at: given
+    idle = counters(rates, NO_FACTS) if any(rates.values()) else []
+    held = [*(rate for x, rate in rates.items() if x not in idle), *conserved_totals(rates)]
+    jacobian = numbers_at(slopes(held, [*rates]), state | numbers)
+
+    def moved(at: Point) -> State:
+        pushes = numbers_at([[x.xreplace(at) - x.xreplace(numbers) for x in held]], state)
+        if jacobian is None or pushes is None:
+            raise ModelError("The disease-free state has no slope at these values.")
+        steps = dict(zip(rates, np.linalg.lstsq(jacobian, pushes[0])[0], strict=True))
+        return given | {x.name: float(state[x]) - steps[x] for x in fixed if x in rates}
+
+    return moved
+
+
+def _named(numbers: Point) -> dict[str, sp.Expr]:
+    return {name.name: value for name, value in numbers.items()}

@@ -52,11 +52,17 @@ class Trial:
             return
         # At the very edge of its conditions, sqrt(a - b) would agree with sqrt(b - a).
         inside = [replace(x, is_strict=True) for x in unproved(self.conditions, self.facts)]
+
+        def is_inside(point: Point) -> bool:
+            return all(x.holds(point) for x in inside) and self.meaningful(point)
+
         spare, found = [], False
         for point in chain(given, trial_points(formula, self.facts, symbols)):
-            if all(x.holds(point) for x in inside) and self.meaningful(point):
-                found = True
+            if is_inside(point):
                 yield point
+                # A lone point shows nothing: x and -x are both states only where x = 0.
+                if not found and (found := is_inside(nearby := _nudged(point))):
+                    yield nearby
             spare.append(point)
         yield from () if found else spare
 
@@ -72,6 +78,12 @@ class Trial:
         assumed = (*facts.sentences(self.symbols(formula)), *sentences(met, facts))
         broken = tuple(sorted({x.inequality(facts) for x in unmet}))
         return replace(check, assumptions=assumed if is_general else (), _unmet=broken)
+
+
+def _nudged(point: Point) -> Point:
+    """A point just beside `point`, with none of its coincidences."""
+    steps = enumerate(sorted(point, key=str), start=1)
+    return {x: point[x] * (1 - sp.Rational(1, 10**4 * sp.prime(k))) for k, x in steps}
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,6 @@ from compartments.algebra import Point, never_negative, sign, value_at
 from compartments.algebra.numbers import WITHIN_ONE
 from compartments.algebra.points import sample_points
 from compartments.analysis.conditions import keeping_a_state, keeping_real
-from compartments.analysis.disease_free import describe, narrowed
 from compartments.analysis.equilibria import (
     SteadySystem,
     closed_forms,
@@ -40,11 +39,10 @@ from compartments.checking.formula import (
     with_remarks,
     worst,
 )
+from compartments.checking.matching import Roundings, against_nearest, is_state
 from compartments.errors import FamilyOfEquilibria, ModelError, NoClosedForm
 from compartments.inputs import Numbers
 from compartments.model import Formula, Model
-
-Roundings = dict[sp.Symbol, float | None]
 
 
 def check_equilibrium(
@@ -170,7 +168,7 @@ def _check(
         if is_numeric:
             return _against_numbers(model, theirs, roundings, trial, start), {}
         candidates = closed_forms(model, {}, start, trial.facts)
-        nearest, ours = _against_nearest(theirs, candidates, rates, trial, roundings)
+        nearest, ours = against_nearest(model, theirs, candidates, trial, roundings)
     except ModelError as error:
         if rest is not None:
             return replace(rest, note="At an equilibrium it would be 0."), {}
@@ -243,7 +241,7 @@ def _against_numbers(
     except FamilyOfEquilibria:
         candidates, is_complete = closed_forms(model, trial.numbers, start, trial.facts), True
     roundings = {s: roundings[s] or 0.0 for s in theirs}
-    check, _ = _against_nearest(theirs, candidates, right_sides(model, {}), trial, roundings)
+    check, _ = against_nearest(model, theirs, candidates, trial, roundings)
     if not check and not is_complete:
         raise ModelError(
             "The state could be neither confirmed nor refuted: a search does not find it, but can "
@@ -251,70 +249,6 @@ def _against_numbers(
             f"{check.derived_value:.6g}."
         )
     return replace(check, basis="values", assumptions=())
-
-
-def _against_nearest(
-    printed: Point,
-    candidates: list[dict[str, sp.Expr]],
-    rates: Point,
-    trial: Trial,
-    roundings: Roundings,
-) -> tuple[Check, Point]:
-    """The check of `printed` against the candidate that is most like it, and that candidate."""
-    outcomes, open_family = [], None
-    for candidate in candidates:
-        family = {sp.Symbol(name): value for name, value in candidate.items()}
-        ours = _member(family, printed, trial)
-        symbols = sp.Tuple(*ours.values()).free_symbols
-        there = replace(trial, meaningful=partial(is_state, ours), shown=symbols)
-        with suppress(ModelError):  # a printed formula divides by zero at this candidate
-            checks = []
-            for s, formula in printed.items():
-                if s in ours:
-                    rounded = replace(there, rounding=roundings[s])
-                    check = compare(f"{s}*", formula.xreplace(ours), ours[s], rounded)
-                    checks.append(replace(check, printed=formula))
-                else:  # a counter, which may stand at any level if it is at rest
-                    rate = rates[s].xreplace(printed | ours).xreplace(ours)
-                    exactly = replace(there, rounding=roundings[s] and 0.0)
-                    checks.append(compare(f"The rate of change of {s}", rate, sp.S.Zero, exactly))
-            # Another member of a family may fit, unless an entry that they all share is wrong.
-            failed = [s for s, check in zip(printed, checks, strict=True) if not check]
-            shared = (family.get(s, s) - printed[s].xreplace(family) for s in failed)
-            if failed and all(gap.has(*family) for gap in shared):
-                open_family = family
-            # S* in terms of I* can hold where I* = 0, at an equilibrium that it is not about.
-            mentioned = [s for s in ours if s in printed or any(f.has(s) for f in printed.values())]
-            mismatched = sum((printed.get(s) == 0) != bool(ours[s].is_zero) for s in mentioned)
-            outcomes.append((mismatched, [check for check in checks if not check], checks, ours))
-    if not outcomes:
-        raise ModelError("No non-negative equilibrium was found to compare these states with.")
-    _, wrong, compared, ours = min(outcomes, key=lambda outcome: (outcome[0], len(outcome[1])))
-    if not wrong:
-        return all_right("The equilibrium", sp.Dict(printed), compared), ours
-    if open_family:
-        raise FamilyOfEquilibria(
-            "The state could be neither confirmed nor refuted: the equilibria form a family "
-            f"({describe(open_family)}), and no member was found that matches it."
-        )
-    others = ", ".join(check.subject for check in wrong[1:])
-    return replace(wrong[0], note=f"Also different: {others}.") if others else wrong[0], ours
-
-
-def _member(family: Point, printed: Point, trial: Trial) -> Point:
-    """`family` narrowed by each printed entry that leaves it non-negative."""
-    for entry in printed.items():
-        if entry[0] in family and sp.Tuple(*family.values()).has(*family):
-            part = narrowed(family, [entry]) or family
-            if all(sign(x.xreplace(trial.numbers), trial.facts) != -1 for x in part.values()):
-                family = part
-    return family
-
-
-def is_state(state: Point, at: Point) -> bool:
-    """Whether each entry is real and non-negative at these values."""
-    sizes = (value_at(value, at) for value in state.values())
-    return all(isinstance(size, float) and size >= 0 for size in sizes)
 
 
 def resolved(states: list[sp.Symbol], printed: Point) -> Point:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import dropwhile
 
 import sympy as sp
 
@@ -16,7 +17,7 @@ from compartments.checking.comparison import Trial, assuming_all, compare, with_
 from compartments.errors import ModelError
 from compartments.inputs import Numbers, by_name
 from compartments.model import Formula, Model
-from compartments.parsing import entries, parse_formula, parse_sides
+from compartments.parsing import entries, is_label, parse_formula, parse_sides, places
 
 Side = tuple[Formula, sp.Expr]  # as printed, and as read
 NAME = re.compile(r"(?<![\\a-z])(?![eE][-+]?\d)[A-Za-z]")  # but no \times, and no e-3
@@ -227,15 +228,15 @@ def worst(checks: list[Check]) -> Check:
 
 
 def by_state(model: Model, printed: State | Sequence[Formula] | str) -> dict[str, Formula]:
+    """The formula for each state that `printed` gives."""
     if isinstance(printed, str):
-        printed = entries(printed)
+        listed = entries(printed)
+        chains = [[*dropwhile(is_label, sides[:-1]), sides[-1]] for sides in listed]
+        texts = [" = ".join(["entry", *sides]) if sides[1:] else sides[0] for sides in chains]
+        return {state: texts[place] for state, place in places(listed, model.states).items()}
     if isinstance(printed, Sequence):
-        if len(printed) != len(model.states):
-            raise ModelError(
-                f"An equilibrium lists {', '.join(model.states)}, but {len(printed)} entries were "
-                'given. To check some of them, use a dict such as {"I": "..."}.'
-            )
-        return dict(zip(model.states, printed, strict=True))
+        listed = [entries(x)[0] if isinstance(x, str) and "=" in x else [""] for x in printed]
+        return {state: printed[place] for state, place in places(listed, model.states).items()}
     if isinstance(printed, Mapping):
         printed = {re.sub(r"[\^*{}]*\*\}?$", "", str(name)): x for name, x in printed.items()}
     if not (named := by_name(printed, model.states, "state", "The equilibrium")):

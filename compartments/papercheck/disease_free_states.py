@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from itertools import groupby
 
@@ -19,7 +20,7 @@ from compartments.papercheck.document import NEARBY, Document, Found
 from compartments.papercheck.findings import STATUSES, Finding
 from compartments.papercheck.slips import special_case
 from compartments.papercheck.systems import PrintedSystem, nearest_before
-from compartments.parsing import Statement, entries
+from compartments.parsing import Statement, entries, places
 
 SUBJECT = "disease-free state"
 _INTRODUCED = re.compile(r"\w-free|(?:disease|infection) free|DFE|sans maladie|libre de", re.I)
@@ -41,9 +42,12 @@ def state_findings(document: Document, systems: list[PrintedSystem]) -> Iterator
 
 def _as_list(statement: Statement, system: PrintedSystem) -> dict[str, str]:
     listed = entries(statement) if statement.sides[-1][:1] in "([" else []
-    if len(listed) != len(system.states) or "0" not in listed:
+    if len(listed) != len(system.states) or not any(sides[-1] == "0" for sides in listed):
         return {}
-    return dict(zip(system.states, listed, strict=True))
+    order = {state: place for place, state in enumerate(system.states)}
+    with suppress(ModelError):  # labels that fit no state leave the order of the equations
+        order = places(listed, system.states)
+    return {state: listed[place][-1] for state, place in order.items()}
 
 
 def _by_state(together: list[Found], system: PrintedSystem) -> dict[str, str]:

@@ -3,9 +3,11 @@
 `tex`, `latex` and `spelling` turn any text into one plain spelling, and `splitting` splits that
 into statements. `tokens` and `parser` read each formula, and a `Scope` says what its words mean.
 `models` has the scope of a model's text, and `formulas` that of a formula checked against one.
+`lists` reads a printed state.
 """
 
-from compartments.parsing.formulas import Sides, entries, parse_formula, parse_sides
+from compartments.parsing.formulas import Sides, parse_formula, parse_sides
+from compartments.parsing.lists import entries, is_label, places
 from compartments.parsing.models import read_equations, read_flows, typed
 from compartments.parsing.names import normalize_name
 from compartments.parsing.printing import to_text
@@ -18,9 +20,11 @@ __all__ = [
     "Statement",
     "entries",
     "expand_macros",
+    "is_label",
     "normalize_name",
     "parse_formula",
     "parse_sides",
+    "places",
     "read_equations",
     "read_flows",
     "statements",

@@ -134,6 +134,9 @@ def parse_sides(
                 errors.append((side, error))
     if not read:
         raise errors[-1][1]
+    for each in (x for x in own if x in scope.taken_in and x not in scope.used):
+        scope.warnings.line = each.number
+        scope.warnings.add(f"The definition of {each.name} was not used.")
     unread = tuple((side, str(error)) for side, error in errors)
     return Sides(tuple(read), unread, tuple(scope.used), scope.warnings.sentences())
 
@@ -145,11 +148,11 @@ def _claim_of(text: str, known: Collection[str]) -> tuple[list[Statement], list[
         return found, []
     found = [each for each in found if each.name or not re.search("[<>]", each.left)]
     # The claim defines the one name that no other statement needs.
-    rights = [(each.name, spelled(with_marks(each.right)).replace("^", "_")) for each in found]
+    rights = [(each.name, _bare(spelled(with_marks(each.right)))) for each in found]
     unneeded = [
         name
         for name in dict.fromkeys(each.name for each in found)
-        if name and not any(name in right for other, right in rights if other != name)
+        if name and not any(_bare(name) in right for other, right in rights if other != name)
     ]
     names = [name for name in unneeded if name not in known or name in ("R0", "R_0")] or unneeded
     if len(names) > 1:
@@ -159,6 +162,11 @@ def _claim_of(text: str, known: Collection[str]) -> tuple[list[Statement], list[
     if len(names) != 1 or not all(each.name for each in found):
         raise ModelError(f"Expected one formula, but {shortened(text)!r} has {len(found)}.")
     return [x for x in found if x.name == names[0]], [x for x in found if x.name != names[0]]
+
+
+def _bare(text: str) -> str:
+    """`text` without the marks of scripts, so that R0, R_0 and R^0 are alike."""
+    return re.sub("[_^]", "", text)
 
 
 def _sides_of(statement: Statement) -> list[str]:
@@ -177,19 +185,6 @@ def _sides_of(statement: Statement) -> list[str]:
     return sides
 
 
-def entries(text: str | Statement) -> list[str]:
-    r"""The entries of a list such as `E_0 = (\Lambda/\mu, 0)`, each as text for `parse_formula`."""
-    found = [text] if isinstance(text, Statement) else statements(text, continued=True)
-    if len(found) != 1:  # a list with no brackets
-        return [each.sides[-1] for each in found]
-    last = found[0].sides[-1]
-    inside = re.fullmatch(r"[(\[{](.*)[)\]}](?:\^\{?T\}?)?", last)  # perhaps transposed
-    listed = split_outside(inside[1], "[,;]") if inside else []
-    if len(listed) < 2:
-        listed = split_outside(last, ",")
-    return [entry.strip() for entry in listed]
-
-
 class _FormulaScope(Scope):
     """A formula has no names of its own unless `allow_new`."""
 
@@ -202,6 +197,7 @@ class _FormulaScope(Scope):
         super().__init__(self.valid, {})
         self.starred, self.allow_new, self.in_paper = starred, allow_new, in_paper
         self.arguments: list[str] = []  # of the functions that are defined
+        self.taken_in: list[Statement] = []
 
     def take_in(
         self,
@@ -212,12 +208,16 @@ class _FormulaScope(Scope):
         """Only a formula's `own` definitions may replace a name, and only some."""
         at_rest = [*self.starred, *(f"{name}_0" for name in self.starred)]
         replaceable = {*abbreviations, *at_rest, "R0", "R_0"}
+        at_zero = sorted(x for x in replaceable if x.endswith("0") and x in self.valid)
         for each in [*own, *others]:
             is_free = each.name not in self.valid or (each in own and each.name in replaceable)
             if each.latex and each not in own and splits(each.name or "", self.knows):
                 continue  # bS = g is a condition on a product, and defines no name
             if each.name and each.kind == "definition" and is_free:
-                self.definitions.setdefault(each.name, []).append(each)
+                alike = [x for x in at_zero if each in own and _bare(x) == _bare(each.name)]
+                for name in dict.fromkeys([each.name, *alike]):  # R0 and R_0 are one name
+                    self.definitions.setdefault(name, []).append(each)
+                self.taken_in.append(each)
                 self.arguments += each.defines.arguments
             elif each in own:
                 self.warnings.line = each.number

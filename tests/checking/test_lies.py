@@ -185,6 +185,13 @@ def test_cases_that_a_long_run_found(kind, seed):
     assert not check  # the last fails where b*m < 1, by too little for NumPy's points to show
 
 
+@pytest.mark.parametrize("values", [None, {"b": 2, "d": 1, "g": 1, "m": 2}])
+def test_a_wrong_sign_does_not_pass_at_the_threshold_alone(values):
+    model = pl.Model({x: read(rate) for x, rate in TRUTHS[3][0].items()})
+    state = {"S": "(g*m - b*d)/(d*(b + g))", "V": "(b*d - g*m)/(b*(d + m))"}
+    assert not pl.check_equilibrium(model, state, values)
+
+
 @pytest.mark.parametrize("kind", ["formula", "equilibrium", "region"])
 def test_whatever_passes_is_true(kind):
     outcomes, false = Counter(), {}

@@ -122,7 +122,7 @@ def test_refusals(text, cause):
     ],
 )
 def test_entries(text):
-    assert [read(entry) for entry in entries(text)] == [Lambda / mu, 0]
+    assert [read(sides[-1]) for sides in entries(text)] == [Lambda / mu, 0]
 
 
 @pytest.mark.parametrize(
