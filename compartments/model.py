@@ -72,6 +72,8 @@ class Model:
         self.states: tuple[str, ...] = tuple(equations)
         self.written_flows: tuple[Flow, ...] | None = None if flows is None else tuple(flows)
         formulas = [*equations.values(), *(flow.rate for flow in self.written_flows or ())]
+        if not all(isinstance(formula, sp.Basic) for formula in formulas):
+            raise ModelError("Model takes SymPy formulas. For text, use Model.from_equations.")
         symbols = set().union(*(formula.free_symbols for formula in formulas))
         self.depends_on_time: bool = TIME in symbols
         used = {symbol.name for symbol in symbols - {TIME}} - set(self.states)

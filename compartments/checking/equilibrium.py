@@ -30,6 +30,7 @@ from compartments.analysis.structure import (
 from compartments.checking.check import Check
 from compartments.checking.comparison import Trial, all_right, compare, with_note
 from compartments.checking.formula import (
+    NEEDS_VALUES,
     by_state,
     checkable,
     read_sides,
@@ -130,6 +131,8 @@ def check_equilibrium(
         if found.basis != "values":  # every equation bears on which states are left out
             assumptions = dict.fromkeys([*trial.facts.sentences(), *found.assumptions])
             found = replace(found, assumptions=tuple(assumptions))
+        if chains != [reading.sides for reading in readings]:
+            found = with_note(found, NEEDS_VALUES)
         return with_remarks(found, *readings)
 
     found = check(1)

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import dropwhile
 
 import sympy as sp
 
@@ -17,11 +16,13 @@ from compartments.checking.comparison import Trial, assuming_all, compare, with_
 from compartments.errors import ModelError
 from compartments.inputs import Numbers, by_name
 from compartments.model import Formula, Model
-from compartments.parsing import entries, is_label, parse_formula, parse_sides, places
+from compartments.parsing import claims, entries, parse_formula, parse_sides, places
 
 Side = tuple[Formula, sp.Expr]  # as printed, and as read
 NAME = re.compile(r"(?<![\\a-z])(?![eE][-+]?\d)[A-Za-z]")  # but no \times, and no e-3
 OUR_R0 = 'R0 was read as ours. If the paper defines it otherwise, add ", where R0 = ...".'
+_INEQUALITY = r"[<>≤≥]|\\[lg](?:eq?|t)\b"
+NEEDS_VALUES = "Give values to check the number too."
 OUR_STATE = "The model's own disease-free state was used."
 
 
@@ -164,6 +165,7 @@ def read_sides(
         unread = [f"The side {text} was not checked. {reason}" for text, reason in found.unread]
         sides: list[Side] = [*found.read]
         warnings = [*found.warnings, *unread]
+        warnings += ["The inequality was not checked."] * bool(re.search(_INEQUALITY, printed))
     else:
         sides, warnings = [(printed, parse_formula(printed, names, abbreviations))], []
     symbols = sp.Tuple(*(formula for _, formula in sides)).free_symbols
@@ -218,7 +220,7 @@ def every_side(
     if not found and any(checks):
         right = next(text for (text, _), check in zip(tried, checks, strict=True) if check)
         return with_note(found, f"The side {right} is right.")
-    return with_note(found, "Give values to check the number too.") if tried != sides else found
+    return with_note(found, NEEDS_VALUES) if tried != sides else found
 
 
 def worst(checks: list[Check]) -> Check:
@@ -231,7 +233,7 @@ def by_state(model: Model, printed: State | Sequence[Formula] | str) -> dict[str
     """The formula for each state that `printed` gives."""
     if isinstance(printed, str):
         listed = entries(printed)
-        chains = [[*dropwhile(is_label, sides[:-1]), sides[-1]] for sides in listed]
+        chains = [claims(entry, model.states, model.parameters) for entry in listed]
         texts = [" = ".join(["entry", *sides]) if sides[1:] else sides[0] for sides in chains]
         return {state: texts[place] for state, place in places(listed, model.states).items()}
     if isinstance(printed, Sequence):

@@ -7,7 +7,7 @@ into statements. `tokens` and `parser` read each formula, and a `Scope` says wha
 """
 
 from compartments.parsing.formulas import Sides, parse_formula, parse_sides
-from compartments.parsing.lists import entries, is_label, places
+from compartments.parsing.lists import claims, entries, places
 from compartments.parsing.models import read_equations, read_flows, typed
 from compartments.parsing.names import normalize_name
 from compartments.parsing.printing import to_text
@@ -18,9 +18,9 @@ from compartments.parsing.tex import expand_macros
 __all__ = [
     "Sides",
     "Statement",
+    "claims",
     "entries",
     "expand_macros",
-    "is_label",
     "normalize_name",
     "parse_formula",
     "parse_sides",

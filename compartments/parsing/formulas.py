@@ -134,9 +134,12 @@ def parse_sides(
                 errors.append((side, error))
     if not read:
         raise errors[-1][1]
-    for each in (x for x in own if x in scope.taken_in and x not in scope.used):
+    for each in (x for x in own if x in scope.taken_in):
         scope.warnings.line = each.number
-        scope.warnings.add(f"The definition of {each.name} was not used.")
+        if each not in scope.used:
+            scope.warnings.add(f"The definition of {each.name} was not used.")
+        elif len(each.sides) > 2:
+            scope.warnings.add(f"Only the first readable side of {each.name} was used.")
     unread = tuple((side, str(error)) for side, error in errors)
     return Sides(tuple(read), unread, tuple(scope.used), scope.warnings.sentences())
 

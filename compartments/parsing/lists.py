@@ -39,7 +39,7 @@ def places(listed: Sequence[Entry], states: Sequence[str]) -> dict[str, int]:
             set() if re.fullmatch(_R0, x[0]) else y for x, y in zip(listed, labels, strict=True)
         ]
     # Beside entries with labels, one with another name is more likely a shorthand.
-    is_named = [any(labels) and len(entry) > 1 and is_label(entry[0]) for entry in listed]
+    is_named = [any(labels) and len(entry) > 1 and _name(entry[0]) for entry in listed]
     if len(listed) == len(states) and all(
         x == {state} or not (x or named)
         for x, state, named in zip(labels, states, is_named, strict=True)
@@ -51,6 +51,11 @@ def places(listed: Sequence[Entry], states: Sequence[str]) -> dict[str, int]:
             'given. To check some of them, use a dict such as {"I": "..."}.'
         )
     found: dict[str, int] = {}
+    zeros = [place for place, entry in enumerate(listed) if {*entry} == {"0"}]
+    rest = [state for state in states if not any(state in named for named in labels)]
+    if len(zeros) == len(rest):  # zeros are alike, so need no labels
+        for place, state in zip(zeros, rest, strict=True):
+            labels[place] = {state}
     for place, named in enumerate(labels):
         if not named or named & found.keys():
             raise ModelError(
@@ -62,9 +67,14 @@ def places(listed: Sequence[Entry], states: Sequence[str]) -> dict[str, int]:
     return {state: found[state] for state in states if state in found}
 
 
-def is_label(side: str) -> bool:
-    """Whether `side` is one name, perhaps with marks."""
-    return bool(_name(side))
+def claims(entry: Entry, states: Collection[str], parameters: Collection[str]) -> list[str]:
+    """The sides of `entry` that say something, and do not only label it."""
+    formulas = (
+        side
+        for side in entry[:-1]
+        if not _name(side) or (_name(side) in parameters and _state_named(side, states) is None)
+    )
+    return [*formulas, entry[-1]]
 
 
 def _name(side: str) -> str:
@@ -75,5 +85,6 @@ def _state_named(side: str, states: Collection[str]) -> str | None:
     """The state that `side` is, or is with a mark: S*, S_0, S^e or S1, but not Sh."""
     name = _name(side)
     loosely = {state: "_?".join(one_shape(state).replace("_", "")) for state in states}
-    marked = (state for state in states if re.fullmatch(rf"{loosely[state]}(_\w+|\d)?", name))
-    return name if name in states else max(marked, key=len, default=None)
+    marked = (x for x in states if re.fullmatch(rf"(?i){loosely[x]}(_\w+|\d)?", name))
+    best = max(marked, key=lambda x: (len(x), name.startswith(x)), default=None)
+    return name if name in states else best

@@ -174,3 +174,27 @@ def test_elasticities_keep_the_total_of_a_state_that_is_given_as_numbers():
     found = pl.elasticities(read(text, infected=["I"]), values, disease_free={"S": 1, "V": 3})
     # R0 = 4*b*w/(g*(v + w))
     assert found == pytest.approx({"b": 1, "g": -1, "v": -3 / 4, "w": 3 / 4}, abs=2e-6)
+
+
+@pytest.mark.parametrize(
+    ("printed", "note"),
+    [
+        ("R0 = b*A/(m*k) < 1, where k = g + m + d", "inequality was not checked"),
+        ("R0 = b*A/(m*k), where k = g + m + d = g", "first readable side of k"),
+    ],
+)
+def test_what_a_formula_says_besides_is_named_as_unchecked(printed, note):
+    check = pl.check_r0(SIR, printed)
+    assert check and note in check.note
+
+
+def test_every_list_in_a_chain_is_checked_or_named():
+    assert not pl.check_equilibrium(SIR, "(A, 0, 0) = (A/m, 0, 0)")
+    assert "Give values" in pl.check_equilibrium(SIR, "(A/m, 0, 0) = (11, 0, 0)").note
+    assert pl.check_equilibrium(SIR, "(0, S^0, 0) = (0, A/m, 0)")
+    assert pl.check_equilibrium(SIR, "(i, s, r) = (0, A/m, 0)")
+
+
+def test_the_constructor_refuses_text():
+    with pytest.raises(pl.ModelError, match="from_equations"):
+        pl.Model({"S": "A - m*S"})
