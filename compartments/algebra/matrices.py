@@ -119,8 +119,9 @@ def eigenvalues_at(rows: Rows, point: Point, noise: float = 1e-25) -> Any:
 
 
 def numbers_at(rows: Rows, point: Point) -> Any:
-    """The matrix as an array of floats; None if an entry is undefined or not real."""
+    """The matrix as an array of floats; None if an entry is undefined, not real or too large."""
     known = dict(point)
     with precisely():
         numbers = [[as_number(ball_of(x, known)) if x else 0.0 for x in row] for row in rows]
-    return np.array(numbers) if all(isinstance(x, float) for row in numbers for x in row) else None
+    is_real = all(isinstance(x, float) and np.isfinite(x) for row in numbers for x in row)
+    return np.array(numbers) if is_real else None

@@ -169,6 +169,10 @@ def _signs(formula: sp.Expr, facts: Facts) -> Signs:
         return by_shape
     if sum(len(kink.args) - 1 for kink in formula.atoms(sp.Max, sp.Min)) > MAX_KINKS:
         return by_shape
+    if waves := formula.atoms(sp.sin, sp.cos):
+        # Any positive u gives a height between -1 and 1, and at either end a sign may reach 0.
+        heights = {wave: 2 / (1 + sp.Dummy()) - 1 for wave in waves}
+        by_shape = by_shape & (_signs(formula.xreplace(heights), facts) | {0})
     try:
         smooth = as_absolute(formula)
         return by_shape & _Prover(Field([smooth]), facts).of_formula(smooth)

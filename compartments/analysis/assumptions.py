@@ -14,11 +14,11 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from enum import Enum
 from functools import lru_cache, reduce
-from itertools import combinations, groupby
+from itertools import combinations, groupby, product
 
 import sympy as sp
 
-from compartments.algebra import Facts, Point, never_negative, sign
+from compartments.algebra import Facts, Point, never_negative, sign, tidy
 from compartments.algebra.field import Field, TooLarge
 from compartments.algebra.normal_form import coefficients, net, products, terms
 from compartments.algebra.points import NO_FACTS
@@ -67,7 +67,7 @@ def assumed(
 def _reason(model: Model, limit: sp.Expr, is_reached: bool) -> str:
     """A proof extends to the limit itself by continuity, which values that lie on it need."""
     or_equal = "=" if is_reached else ""
-    if shown := _chances(model).get(limit):
+    if shown := (_chances(model) | _amplitudes(model)).get(limit):
         return f"{to_text(limit)} <{or_equal} 1, because the model has {shown}"
     if sp.numer(limit).is_number:
         least = to_text(1 / limit)
@@ -81,7 +81,7 @@ def _limits(model: Model) -> list[sp.Expr]:
     """The formulas that are taken to be below 1, with the strongest first."""
     unsettled = {(c, known) for c, known in _coefficients(model) if sign(c) is None}
     certain, likely, others = ({c for c, known in unsettled if known is kind} for kind in _Sign)
-    found = sorted({*_keeping_real(model), *_chances(model)}, key=_strength)
+    found = sorted({*_keeping_real(model), *_chances(model), *_amplitudes(model)}, key=_strength)
     # Gains come first, and only certain ones can show that a parameter is above 1.
     rounds = [(certain | likely, {1}, False), (certain, {1}, True), (others, {1, -1}, False)]
     for listed, signs, is_above in rounds:
@@ -122,6 +122,20 @@ def _chances(model: Model) -> dict[sp.Expr, str]:
                 logs = (x for x in coefficient.atoms(sp.log) if sign(coefficient / x) == -1)
                 found |= {x.args[0]: f"-{to_text(x)}" for x in logs}
     return {q: shown for q, shown in found.items() if q.is_Symbol and q not in (*states, TIME)}
+
+
+@lru_cache(maxsize=64)
+def _amplitudes(model: Model) -> dict[sp.Expr, str]:
+    """Each a for which a rate has a factor such as `1 + a*cos(w*t)`, with that factor."""
+    variables, found = [*map(sp.Symbol, model.states), TIME], {}
+    for rate in (x for x in model.equations.values() if x.has(sp.sin, sp.cos)):
+        row = coefficients(rate, variables)
+        for shape, wave in product(row, rate.atoms(sp.sin, sp.cos)):
+            if shape.has(wave) and (mean := row.get(shape / wave)):
+                swing = tidy(row[shape] / mean)
+                if swing.free_symbols and not swing.has(sp.Add) and (side := sign(swing)):
+                    found[side * swing] = to_text(1 + swing * wave)
+    return found
 
 
 def _strength(limit: sp.Expr) -> tuple[int, int, str]:

@@ -130,27 +130,53 @@ def _is_given_off(model: Model, flow: Flow) -> bool:
     return any(shape * target not in beside for shape in shapes)
 
 
-def before_infection(model: Model, origin: Point) -> Point:
+def before_infection(model: Model, origin: Point, numbers: Point) -> tuple[Point, list[str]]:
     """`origin` with its infected put back in the compartment in which they caught the disease.
 
-    Several such compartments share them by size. What was shed, such as germs, is dropped.
+    Several such compartments share them by size. What was shed, such as germs, is dropped. There is
+    a remark on each that may have been either.
     """
     infected = [*map(sp.Symbol, model.infected)]
     healthy = {state: size for state, size in origin.items() if state not in infected}
+    room = {flow: _left_over(model, flow) for flow in model.flows}
+    moves = [flow for flow in model.flows if sign(room[flow].xreplace(numbers)) != -1]
+    sure = [flow for flow in moves if room[flow] == 0]
+    remarks = []
     for state in (state for state in infected if origin[state] != 0):
-        sources = [s for s in healthy if s.name in _sources(model, state.name)]
+        sources = [s for s in healthy if s.name in _sources(model, moves, state.name)]
+        if sources and not _sources(model, sure, state.name):
+            remarks.append(
+                f"Those who start in {state} were counted as once in {sources[0]}. If they are "
+                "germs or the like, leave them out of start."
+            )
         total = sum(origin[s] for s in sources)
         for s in sources:
             share = origin[s] / total if total else sp.Rational(1, len(sources))
             healthy[s] += share * origin[state]
-    return healthy
+    return healthy, remarks
 
 
-def _sources(model: Model, state: str) -> set[str]:
+def _left_over(model: Model, flow: Flow) -> sp.Expr:
+    """What the source loses beside `flow`, if that may be a share of its loss or a burst; else 0.
+
+    A gain n*d*I beside a loss d*I moves a share n of I, or sheds n germs for each that dies.
+    """
+    infected, rate = set(model.infected), flow.rate
+    if model.written_flows or not (flow.targets and flow.sources and {*flow.sources} <= infected):
+        return sp.S.Zero
+    source = sp.Symbol(flow.sources[0])
+    lost = [x.rate / source for x in model.flows if x.sources == flow.sources and not x.targets]
+    own = (rate / source).free_symbols
+    alike = [x for x in lost if not x.has(source) and (x.free_symbols & own or not own)]
+    rest = sp.Add(*alike)
+    return rest if sign(rest) is None or not own else sp.S.Zero
+
+
+def _sources(model: Model, flows: list[Flow], state: str) -> set[str]:
     """The nearest uninfected compartments whose flows, or losses like them, lead to `state`."""
     reached = {state}
     for _ in model.infected:
-        inflows = [flow for flow in model.flows if reached.intersection(flow.targets)]
+        inflows = [flow for flow in flows if reached.intersection(flow.targets)]
         reached |= {name for flow in inflows for name, count in flow.change.items() if count < 0}
         # Where S loses one sum and two compartments gain parts of it, no flow may link them.
         reached |= {

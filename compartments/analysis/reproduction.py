@@ -13,6 +13,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import chain
 from typing import overload
+from warnings import warn
 
 import numpy as np
 import sympy as sp
@@ -31,7 +32,7 @@ from compartments.analysis.infections import before_infection, new_infections
 from compartments.analysis.rates import exact_values, right_sides
 from compartments.analysis.spectrum import generation_matrix, spectral_radius
 from compartments.analysis.structure import State, conserved_totals, read_states, symbolic_start
-from compartments.errors import ModelError, NoClosedForm
+from compartments.errors import ModelError, NoClosedForm, ReadingWarning
 from compartments.inputs import Array, Numbers, by_name
 from compartments.model import Model
 
@@ -62,6 +63,7 @@ class NextGeneration:
     remarks: tuple[str, ...] = ()
     facts: Facts = NO_FACTS
     _absent: Point = field(default_factory=dict, repr=False)  # the rates of the empty uninfected
+    _shares: list[str] = field(default_factory=list, repr=False)  # remarks on how start was read
 
     @cached_property
     def K(self) -> sp.Matrix:
@@ -144,7 +146,9 @@ def _leading_minors(matrix: sp.Matrix) -> Iterator[sp.Expr]:
 
 def radius(births: Array, moves: Array) -> float:
     """The spectral radius of F V⁻¹, given F and V as numbers."""
-    return float(np.abs(np.linalg.eigvals(np.linalg.solve(moves, births))).max())
+    if not np.isfinite(generation := np.linalg.solve(moves, births)).all():
+        raise ModelError("R0 is too large for a float at these values.")
+    return float(np.abs(np.linalg.eigvals(generation)).max())
 
 
 def check_signs(births: Array, moves: Array) -> None:
@@ -271,6 +275,8 @@ def r0(
     2.0
     """
     parts = next_generation(model, values, disease_free=disease_free, start=start)
+    for remark in parts._shares:  # a bare result has no place for remarks
+        warn(remark, ReadingWarning, stacklevel=2)
     return parts.r0 if values is None else parts.radius_at({})
 
 
@@ -281,15 +287,18 @@ def next_generation_at(
     wanted = read_states(model, disease_free, "disease_free")
     origin = {} if start is None else symbolic_start(model, start)
     wanted, origin = ({s: x.xreplace(numbers) for s, x in p.items()} for p in (wanted, origin))
-    origin = origin and before_infection(model, origin)
+    origin, shares = before_infection(model, origin, numbers) if origin else ({}, [])
     counted, doubts = new_infections(model)
     rates, facts = right_sides(model, numbers), assumptions_of(model, numbers)
     infected = [sp.Symbol(name) for name in model.infected]
+    cleared = dict.fromkeys(infected, sp.S.Zero)
     births = [rate.xreplace(numbers) for rate in counted.values()]
     moves = [birth - rates[state] for birth, state in zip(births, infected, strict=True)]
     F, V = (slopes(vector, infected, at_zero=True) for vector in (births, moves))
     entries = [entry for row in (*F, *V) for entry in row if entry]
     points, warnings = disease_free_candidates(rates, infected, wanted, origin, facts)
+    if shares and not conserved_totals({x: substituted(rates[x], cleared) for x in origin}):
+        shares = []  # the start settles nothing
     options = []
     for family in points:
         point = _closed(family, entries, bool(wanted))
@@ -297,11 +306,11 @@ def next_generation_at(
         there = _filled(F, point), _filled(V, point)
         is_empty = len(state) > len(infected) and not any(state.values())
         left_out = [LEFT_OUT.format(x) for x in family if family[x] == x != point[x]]
-        remarks = (*doubts, *warnings, *left_out, *[EMPTY] * is_empty)
+        remarks = (*doubts, *warnings, *shares, *left_out, *[EMPTY] * is_empty)
         empty = [] if wanted else [x for x in rates if x not in infected and point[x] == 0]
-        absent = {x: substituted(rates[x], dict.fromkeys(infected, sp.S.Zero)) for x in empty}
+        absent = {x: substituted(rates[x], cleared) for x in empty}
         options.append(
-            NextGeneration(model.infected, counted, state, *there, remarks, facts, absent)
+            NextGeneration(model.infected, counted, state, *there, remarks, facts, absent, shares)
         )
     if len(options) > 1:  # an empty population cannot be invaded
         options = [option for option in options if _can_be_invaded(option) is not False] or options

@@ -1,5 +1,6 @@
 """Whether two formulas are the same: a proof, a counterexample, or failing both, samples."""
 
+import cmath
 from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from itertools import chain
@@ -120,10 +121,11 @@ def judge(subject: str, printed: sp.Expr, truth: Truth, trial: Trial, gap: sp.Ex
     is_number = trial.rounding is not None
     for point in trial.points(gap):
         theirs, ours = value_at(printed, point), truth.value(point)
-        if theirs is None or ours is None:
+        if theirs is None or ours is None or not cmath.isfinite(theirs - ours):
             continue
+        # Floats can differ by rounding alone, so a formula is refuted only by certain arithmetic.
         room = (trial.rounding or 0) + TOLERANCE * max(abs(theirs), abs(ours))
-        if abs(theirs - ours) > room or (not is_number and truth.refutes(point)):
+        if abs(theirs - ours) > room if is_number else truth.refutes(point):
             place = {x.name: float(point[x]) for x in sorted(trial.shown, key=str)}
             note = "They do agree at some values, but not in general." if agreed else ""
             basis = "values" if is_number and trial.numbers else "proof"

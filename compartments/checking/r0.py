@@ -4,10 +4,11 @@ import math
 from contextlib import suppress
 from dataclasses import replace
 
+import numpy as np
 import sympy as sp
 
-from compartments.algebra import Point
-from compartments.algebra.matrices import is_singular_at
+from compartments.algebra import Point, value_at
+from compartments.algebra.matrices import is_singular_at, numbers_at
 from compartments.analysis.conditions import sentences
 from compartments.analysis.reproduction import NextGeneration, next_generation
 from compartments.analysis.structure import State, symbolic_start
@@ -125,5 +126,12 @@ def _against_radius(printed: sp.Expr, parts: NextGeneration, trial: Trial) -> Ch
     with suppress(NoClosedForm):
         return compare("R0", printed, parts.r0, trial)
     pencil = (printed * parts.V - parts.F).tolist()
-    truth = Truth(parts.radius_if_valid, lambda at: not is_singular_at(pencil, at))
-    return judge("R0", printed, truth, trial, printed)
+
+    def refutes(point: Point) -> bool:
+        """Whether it is no eigenvalue of F V⁻¹ or, where floats can tell, a lesser one."""
+        if not is_singular_at(pencil, point):
+            return True
+        gap = abs(value_at(printed, point) - (radius := parts.radius_at(point)))
+        return gap > 1e-6 * radius and np.linalg.cond(numbers_at(parts.V.tolist(), point)) < 1e6
+
+    return judge("R0", printed, Truth(parts.radius_if_valid, refutes), trial, printed)

@@ -162,11 +162,13 @@ def check_bounds(model: Model, bounds: list[Bound], facts: Facts, numbers: Point
         return wrong
     holds_there = bool(numbers) and all(face.at(numbers).is_proved() for face in unproved.values())
     wrong = _refuted(right, unproved, {})
-    if holds_there and (wrong is None or named.isdisjoint(known)):
+    is_for_values = bool(numbers) and named.isdisjoint(known)
+    if holds_there and (wrong is None or is_for_values):
         remark = "" if wrong is None else "At some other values, solutions leave it."
         return replace(right, basis="values", note=remark, assumptions=())
-    if wrong is not None:
-        return replace(wrong, note="At the given values it is invariant." if holds_there else "")
+    if wrong is not None and not is_for_values:
+        there = "is invariant" if holds_there else "could be neither proved nor refuted"
+        return replace(wrong, note=f"At the given values it {there}." if numbers else "")
     bound, face = next(iter(unproved.items()))
     raise ModelError(
         f"The region could be neither proved nor refuted. Where {to_text(bound.total)} = "

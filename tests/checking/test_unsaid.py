@@ -54,7 +54,7 @@ def test_a_region_says_what_it_assumes_unless_the_values_contradict_it():
         ("L' = f*(K - A)^n - d*L; A' = d*L - m*A", False),
         ("L' = f*A^n/(K^n + A^n) - d*L^n; A' = d*L - m*A", True),
         ("S' = A*(1 - exp(-c*t)) - m*S", True),
-        ("S' = A*(1 + e*cos(w*t)) - m*S", False),
+        ("S' = A*(1 + e*cos(w*t)) - m*S", True),
         ("L' = f*A*(1 - A/K) - d*L; A' = d*L - m*A", False),
         ("S' = r*N*(K - N)/K - b*S*I; I' = b*S*I - m*I; N = S + I", False),
         ("S' = r*N*(1 - N/K) - b*S*I; I' = b*S*I - m*I; N = S + I", False),
