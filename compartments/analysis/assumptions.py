@@ -166,8 +166,10 @@ def _coefficients(model: Model) -> Iterator[tuple[sp.Expr, _Sign]]:
                 continue
             others = {sign(c) for other, c in row.items() if other != shape}
             if shape == state:
-                # If nothing else feeds x, or in b*x - x, births and deaths are two flows.
-                if others - {-1} and coefficient.as_coeff_Add()[0] == 0:
+                # Births and deaths are two flows if nothing else feeds x, in b*x - x, and where
+                # crowding limits the growth of x.
+                is_crowded = sign(row.get(state**2, sp.S.Zero)) == -1
+                if others - {-1} and coefficient.as_coeff_Add()[0] == 0 and not is_crowded:
                     yield coefficient, _Sign.OPEN
             elif state not in needed(shape, rows):  # an empty compartment cannot lose
                 fed = {x: c for x, c in row.items() if state not in needed(x, rows)}

@@ -31,7 +31,13 @@ from compartments.analysis.disease_free import EMPTY, LEFT_OUT, describe, diseas
 from compartments.analysis.infections import before_infection, new_infections
 from compartments.analysis.rates import exact_values, right_sides
 from compartments.analysis.spectrum import generation_matrix, spectral_radius
-from compartments.analysis.structure import State, conserved_totals, read_states, symbolic_start
+from compartments.analysis.structure import (
+    State,
+    conserved_totals,
+    named_totals,
+    read_states,
+    symbolic_start,
+)
 from compartments.errors import ModelError, NoClosedForm, ReadingWarning
 from compartments.inputs import Array, Numbers, by_name
 from compartments.model import Model
@@ -285,6 +291,8 @@ def next_generation_at(
 ) -> NextGeneration:
     """As `next_generation`, where `numbers` may leave some parameters as names."""
     wanted = read_states(model, disease_free, "disease_free")
+    named = sp.Tuple(*wanted.values()).free_symbols  # S = p*N leaves the rest of N to the others
+    wanted |= {x: n for name, x in named_totals(model).items() if (n := sp.Symbol(name)) in named}
     origin = {} if start is None else symbolic_start(model, start)
     wanted, origin = ({s: x.xreplace(numbers) for s, x in p.items()} for p in (wanted, origin))
     origin, shares = before_infection(model, origin, numbers) if origin else ({}, [])

@@ -17,12 +17,13 @@ from compartments.algebra.matrices import (
 )
 from compartments.analysis.conditions import keeping_a_state, keeping_real
 from compartments.analysis.equilibria import SteadySystem
+from compartments.analysis.infections import new_infections
 from compartments.analysis.rates import exact, right_sides
 from compartments.analysis.reproduction import next_generation
 from compartments.analysis.spectrum import closed_form_eigenvalues
 from compartments.analysis.structure import State
 from compartments.checking.check import Check
-from compartments.checking.comparison import Trial, Truth, judge
+from compartments.checking.comparison import Trial, Truth, judge, with_note
 from compartments.checking.equilibrium import at_rest, resolved
 from compartments.checking.formula import (
     Reading,
@@ -88,7 +89,9 @@ def check_eigenvalue(
     check = every_side(
         reading.sides, values, trial, lambda x, there: _check(x.xreplace(state), jacobian, there)
     )
-    return with_remarks(check, reading, *readings)
+    # Which terms are new infections bears on R0, and not on the state.
+    of_state = [x for x in parts.remarks if x not in new_infections(model)[1]] if parts else []
+    return with_note(with_remarks(check, reading, *readings), *of_state)
 
 
 def _check(theirs: sp.Expr, jacobian: sp.Matrix, trial: Trial) -> Check:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 
 import sympy as sp
 
@@ -45,6 +46,8 @@ from compartments.errors import FamilyOfEquilibria, ModelError, NoClosedForm
 from compartments.inputs import Numbers
 from compartments.model import Formula, Model
 
+SEARCHED = 2000  # points, since the lower state of a backward bifurcation exists at few
+
 
 def check_equilibrium(
     model: Model,
@@ -76,7 +79,7 @@ def check_equilibrium(
     ------
     ModelError
         If a formula cannot be read, or there is nothing to compare a partial state with, or only
-        a search that may have missed it speaks against it.
+        a search speaks against it: one for equilibria, or for values that make it non-negative.
 
     Examples
     --------
@@ -206,20 +209,27 @@ def _where_non_negative(check: Check, sizes: Point, trial: Trial) -> Check:
     if not check or not unproved:
         return check
     check = replace(check, _may_not_exist=True)
-    if any(is_state(sizes, point) for point in trial.points(sp.Mul(*filter(None, sizes.values())))):
-        limit = (
-            f"It is a state only at values that keep {', '.join(unproved)} real and non-negative."
-        )
-        if trial.numbers and any(x.is_broken_by(trial.numbers) for x in keeping_a_state(sizes)):
-            limit += " The given values do not."
-        return check if check.basis == "values" else with_note(check, limit)
     for name, size in unproved.items():
         is_complex = any(sign(radicand, trial.facts) == -1 for radicand in radicands(size))
         if is_complex or sign(size, trial.facts) == -1:
             fault = "never real" if is_complex else "always negative"
             note = f"It solves the equations, but is {fault}, and so is no state."
             return Check(name, False, size, None, note=note)
-    return with_note(check, "But no values were found at which it is real and non-negative.")
+    symbols = sp.Tuple(*sizes.values()).free_symbols
+    points = replace(trial, shown=symbols).points(sp.Mul(*filter(None, sizes.values())))
+    more = sample_points(symbols, trial.facts, SEARCHED)
+    if any(is_state(sizes, point) for point in chain(points, more)):
+        limit = (
+            f"It is a state only at values that keep {', '.join(unproved)} real and non-negative."
+        )
+        if trial.numbers and any(x.is_broken_by(trial.numbers) for x in keeping_a_state(sizes)):
+            limit += " The given values do not."
+        return check if check.basis == "values" else with_note(check, limit)
+    raise ModelError(
+        "The state could be neither confirmed nor refuted: it solves the equations, but no values "
+        f"were found that keep {', '.join(unproved)} real and non-negative. If you know of such "
+        "values, give them. If not, check the sign before each root."
+    )
 
 
 def _never_rests(system: SteadySystem, theirs: Point, roundings: Roundings, trial: Trial) -> bool:

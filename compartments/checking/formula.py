@@ -187,6 +187,8 @@ def rounding_of(printed: Formula, number: sp.Expr) -> float | None:
     if not isinstance(printed, str | float | int) or NAME.search(text := str(printed)):
         return None
     digits = re.search(r"[0-9]*\.([0-9]+)|[0-9]+", text)
+    if isinstance(printed, str) and re.fullmatch(r"\s*0\.00+\s*", text):  # too small to show
+        return 0.5 * 10.0 ** (2 - len(text.strip()))
     if not (digits and number.is_Rational and number and float(digits[0])):
         return None
     # What is left must be a power of ten: 9.09×10⁻² is rounded, and 2/3 is exact.

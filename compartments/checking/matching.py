@@ -1,5 +1,6 @@
 """Which of a model's equilibria a printed state is about, and whether it agrees with that one."""
 
+import math
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
@@ -39,7 +40,7 @@ class _Match:
     def distance(self) -> tuple[int, int]:
         """S* in terms of I* can hold where I* = 0, at an equilibrium that it is not about."""
         mentioned = sp.Tuple(*self.printed, *self.printed.values())
-        filled = [s for s, x in self.ours.items() if self.printed.get(s) == 0 and not x.is_zero]
+        filled = [s for s in self.wrong if self.printed[s] == 0 and s in self.ours]
         return len(filled) + sum(map(mentioned.has, self.empty)), len(self.wrong)
 
     @property
@@ -65,6 +66,9 @@ def against_nearest(
     if not matches:
         raise ModelError("No non-negative equilibrium was found to compare these states with.")
     matches.sort(key=lambda match: match.distance)
+    tied = [match for match in matches if match.distance == matches[0].distance]
+    if len(tied) > 1:  # as both roots of a quadratic are, for a formula in I
+        matches[: len(tied)] = sorted(tied, key=lambda match: _rarity(match.ours, trial))
     if not (nearest := matches[0]).wrong:
         return _with_every_term(model, nearest, matches), nearest.ours
     if families := [match.family for match in matches if match.is_open]:
@@ -76,6 +80,12 @@ def against_nearest(
     also = f"Also different: {', '.join(check.subject for check in others)}." if others else ""
     fitting = [_holds_where(x.empty) for x in matches if x.empty and not x.wrong]
     return with_note(replace(first, note=also) if also else first, *fitting[:1]), nearest.ours
+
+
+def _rarity(state: Point, trial: Trial) -> float:
+    """How many points come before one at which `state` exists. The user's values come first."""
+    points = replace(trial, shown=sp.Tuple(*state.values()).free_symbols).points(sp.S.One)
+    return next((k for k, point in enumerate(points) if is_state(state, point)), math.inf)
 
 
 def _match(

@@ -78,3 +78,50 @@ def test_a_gain_that_could_be_a_share_or_a_burst_is_named(text):
     with pytest.warns(ReadingWarning, match="start in V were counted as once in T"):
         pl.r0(model, start=start)
     assert any("start in V" in remark for remark in pl.next_generation(model, start=start).remarks)
+
+
+GROUPS = "S' = L - b*S*I - m*S; U' = A - c*U*I - m*U; I' = b*S*I + c*U*I - g*I"
+GROUP_VALUES = {"L": 1, "A": 1, "b": 0.5, "c": 0.2, "m": 0.1, "g": 0.3}
+
+
+@pytest.mark.parametrize("values", [None, GROUP_VALUES])
+def test_a_root_that_is_nowhere_found_to_be_a_state_is_not_called_right(values):
+    model = read(GROUPS, infected=["I"])
+    B, C = "(g*m*(b + c) - b*c*(L + A))", "(g*m^2 - m*(b*L + c*A))"
+    root = f"(-{B} {{}} sqrt({B}^2 - 4*g*b*c*{C}))/(2*g*b*c)"
+    others = {"S": "L/(b*I + m)", "U": "A/(c*I + m)"}
+    assert pl.check_equilibrium(model, others | {"I": root.format("+")}, values)
+    with pytest.raises(pl.ModelError, match="no values were found"):
+        pl.check_equilibrium(model, others | {"I": root.format("-")}, values)
+
+
+@pytest.mark.parametrize("values", [None, GROUP_VALUES])
+def test_a_formula_in_i_is_judged_at_the_root_that_is_a_state(values):
+    model = read(GROUPS, infected=["I"])
+    right = pl.check_equilibrium(model, {"S": "L/(b*I + m)"}, values)
+    assert right and "given values do not" not in right.note
+    assert pl.check_equilibrium(model, {"S": "L/(2*b*I + m)"}, values).derived_value > 0
+
+
+def test_a_disease_free_state_keeps_the_total_that_it_names():
+    sir = read("S' = -b*S*I/N; I' = b*S*I/N - g*I; R' = g*I; N = S + I + R", infected=["I"])
+    assert pl.check_r0(sir, "b*p/g", disease_free={"S": "p*N"})
+    assert pl.check_eigenvalue(sir, "b*p - g", at={"S": "p*N"})
+    assert not pl.check_eigenvalue(sir, "b - g", at={"S": "p*N"})
+    assert "R was not given" in pl.check_eigenvalue(sir, "b - g", at={"S": 1}).note
+    text = "S' = m*N - b*S*I - (m + f)*S; V' = f*S - m*V; I' = b*S*I - m*I; N = S + I + V"
+    with pytest.raises(pl.ModelError, match="not a steady state"):
+        pl.r0(read(text, infected=["I"]), disease_free={"S": "N"})
+
+
+def test_a_growth_rate_that_is_a_multiple_of_the_loss_is_no_share():
+    text = "x' = g*R*x*(1 - x) - g*x + d*(y - x); y' = g*R*y*(1 - y) - g*y + d*(x - y)"
+    check = pl.check_equilibrium(read(text, infected=["x", "y"]), "(1 - 1/R, 1 - 1/R)")
+    assert check and not check.assumptions
+
+
+def test_a_zero_with_decimals_is_rounded():
+    model = read("S' = m - b*S*I - m*S; I' = b*S*I - (g + m)*I; R' = g*I - m*R", infected=["I"])
+    values = {"b": 2, "m": 4e-5, "g": 0.5}  # I* = m*(1/(g + m) - 1/b) = 0.00006
+    assert pl.check_equilibrium(model, "(0.250, 0.000, 0.750)", values)
+    assert not pl.check_equilibrium(model, "(0.250, 0.0000, 0.750)", values)

@@ -120,11 +120,14 @@ def points_for(check, names, values, generator):
     return point
 
 
-def equilibrium_holds(rates, state, point, note=""):
+def equilibrium_holds(rates, state, point, check):
+    """Samples cover only the values at which it is a state, so max(0, I) may stand for I."""
+    exists = np.all([evaluated(size, point)[0] >= 0 for size in state.values()], axis=0)
+    if check.basis == "samples" and "It is a state only at" in check.note:
+        point = point | {"allowed": point["allowed"] & exists}
     if any(is_ever_nonzero(rate.xreplace(state), point) for rate in rates.values()):
         return False
-    exists = np.all([evaluated(size, point)[0] >= 0 for size in state.values()], axis=0)
-    return bool((exists & point["allowed"]).any()) or "no values were found" in note
+    return bool((exists & point["allowed"]).any())
 
 
 def region_holds(rates, bounds, point, generator):
@@ -171,7 +174,7 @@ def trial(kind, seed):
     if kind == "region":
         return check, region_holds(rates, told, point, generator)
     if kind == "equilibrium":
-        return check, equilibrium_holds(rates, told, point, check.note)
+        return check, equilibrium_holds(rates, told, point, check)
     return check, not is_ever_nonzero(sp.Add(told[key], -truth[key], evaluate=False), point)
 
 

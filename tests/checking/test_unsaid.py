@@ -174,10 +174,8 @@ def test_a_negative_root_is_no_equilibrium():
     assert not pl.check_equilibrium(model("x' = a - x; y' = (1 - p)*x + y"), "(a, (p - 1)*a)")
     assert "never real" in repr(pl.check_equilibrium(model("x' = a + x^2"), {"x": "sqrt(-a)"}))
     assert not pl.check_equilibrium(model("x' = a - x; y' = x*z; z' = -z"), {"y": "-a", "z": 0})
-    apart = pl.check_equilibrium(
-        model("x' = a^2 - 2*b - x; y' = b - a^2 - y"), "(a^2 - 2*b, b - a^2)"
-    )
-    assert "no values were found" in apart.note
+    with pytest.raises(pl.ModelError, match="no values were found"):
+        pl.check_equilibrium(model("x' = a^2 - 2*b - x; y' = b - a^2 - y"), "(a^2 - 2*b, b - a^2)")
 
 
 @pytest.mark.parametrize("unit", [1e-7, 1e-11, 1e3])
