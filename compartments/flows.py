@@ -108,9 +108,15 @@ class _Ledger:
         self.states, self.infected = [*map(sp.Symbol, equations)], infected
         self.acting = sp.Tuple(*equations.values()).free_symbols
         rows = {sp.Symbol(name): products(rate) for name, rate in equations.items()}
-        for divisor in differences(term for row in rows.values() for term in row):
-            ways = [{x: over(row, way) for x, row in rows.items()} for way in (divisor, -divisor)]
-            rows = max(ways, key=self._sense)  # -b/(p - 1) is b/(1 - p)
+        # -b/(p - 1) is b/(1 - p). Each divisor starts the same way round, however it was typed.
+        divisors = differences(term for row in rows.values() for term in row)
+        divisors = [*sp.ordered({max(sp.ordered([x, -x]), key=_leads) for x in divisors})]
+        for divisor in divisors:
+            rows = {x: over(row, divisor) for x, row in rows.items()}
+        for divisor in divisors:
+            turned = {x: over(row, -divisor) for x, row in rows.items()}
+            ways = [(rows, divisor), (turned, -divisor)]
+            rows, _ = max(ways, key=lambda way: self._rank(*way))
         self.all = {state: self._terms(row) for state, row in rows.items()}
         self.open: dict[frozenset[sp.Symbol], dict[sp.Symbol, Terms]] = defaultdict(dict)
         self.sources: dict[frozenset[sp.Symbol], set[sp.Symbol]] = defaultdict(set)
@@ -131,6 +137,17 @@ class _Ledger:
         others = needs - self.infected if state in self.infected & needs else ()
         row = self.open[needs][state]
         return [x for x in row if all(x * state / y not in self.all[state] for y in others)]
+
+    def _rank(self, rows: dict[sp.Symbol, Terms], divisor: sp.Expr) -> tuple[int, ...]:
+        """How likely `divisor` is to be positive. The weaker signs only break ties."""
+        lost = [
+            (state, shape / state)
+            for state, row in rows.items()
+            for shape, alike in by_shape(self._terms(row), self.states).items()
+            if all(_plainest_are_losses(alike))
+        ]
+        crowding = sum({state, other} <= self.infected for state, other in lost)
+        return self._sense(rows), crowding, _leads(divisor), sum(other == 1 for _, other in lost)
 
     def _sense(self, rows: dict[sp.Symbol, Terms]) -> int:
         """How many terms make sense: the empty cannot lose, contacts infect, crowding kills."""
@@ -293,6 +310,11 @@ def _complement(
     is_named = all(sp.numer(rate).free_symbols - {member, state} for rate in rates)
     is_left = len(whole) * len(rates) < len(gains) or not gains[0].has(state)
     return whole if is_named and is_left else [best], rates
+
+
+def _leads(divisor: sp.Expr) -> bool:
+    """Whether its plainest terms are gains, as in 1 - p."""
+    return not any(_plainest_are_losses([*divisor.args]))
 
 
 def _plainest_are_losses(terms: Terms) -> list[bool]:

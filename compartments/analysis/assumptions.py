@@ -168,12 +168,14 @@ def _coefficients(model: Model) -> Iterator[tuple[sp.Expr, _Sign]]:
             if shape == state:
                 # Births and deaths are two flows if nothing else feeds x, in b*x - x, and where
                 # crowding limits the growth of x.
-                is_crowded = sign(row.get(state**2, sp.S.Zero)) == -1
+                is_crowded = sign(row.get(state**2, sp.S.One)) != 1
                 if others - {-1} and coefficient.as_coeff_Add()[0] == 0 and not is_crowded:
                     yield coefficient, _Sign.OPEN
             elif state not in needed(shape, rows):  # an empty compartment cannot lose
                 fed = {x: c for x, c in row.items() if state not in needed(x, rows)}
                 yield coefficient, _of_gain(shape, fed, variables)
+            elif shape == state**2 and state in infected and state in row:  # as in (N - I)*I
+                yield -coefficient, _Sign.LIKELY
             elif shape in contacts:
                 yield coefficient if state in infected else -coefficient, _Sign.LIKELY
             else:

@@ -71,7 +71,11 @@ def _guesses(model: Model, counted: list[Flow]) -> Iterator[str]:
         linear = [c for shape, c in row.items() if _is_linear(shape, infected)]
         if linear and flow in counted:
             is_alone = flow not in contacts and bool(contacts or flow.sources)
-            if is_alone or any(_is_open(model, c) for c in linear):
+            # Multiplied out, 0.5*(1 - I)*I - 0.1*I is 0.5*(0.8 - I)*I, and has lost its recovery.
+            own = sp.Symbol(flow.targets[0])
+            whole = -row.get(own, 0) / row[own**2] if own**2 in row else sp.S.One
+            is_merged = bool(whole.is_number and 0 < whole < 1)
+            if is_alone or is_merged or any(_is_open(model, c) for c in linear):
                 yield _remark(flow.targets[0], flow.rate, is_new=True)
         elif linear and needed(flow.rate, states) - infected:
             for state in (x for x in flow.sources if x in model.infected):

@@ -201,7 +201,8 @@ def implied_bounds(model: Model, facts: Facts) -> list[Bound]:
                 if not whole.is_number and never_negative(whole - 1, facts):
                     whole = sp.S.One  # shares, with a further gain beside the contact
                 total = sp.Add(*(x for x in states if sign(row.get(contact * x, 0), facts) == -1))
-                if whole == 1:
+                is_logistic = is_crowded and model.infected and state.name not in model.infected
+                if whole == 1 and not is_logistic:
                     found += [Bound(total, whole), Bound(total.xreplace({state: 0}), whole)]
                 elif total.has(state) and not is_crowded:
                     found.append(Bound(total, whole))

@@ -18,7 +18,7 @@ from warnings import warn
 import numpy as np
 import sympy as sp
 
-from compartments.algebra import Facts, Point, tidy
+from compartments.algebra import Facts, Point, never_negative, tidy
 from compartments.algebra.field import Field
 from compartments.algebra.forms import factored, readable
 from compartments.algebra.jacobian import slopes, substituted
@@ -68,7 +68,7 @@ class NextGeneration:
     V: sp.Matrix
     remarks: tuple[str, ...] = ()
     facts: Facts = NO_FACTS
-    _absent: Point = field(default_factory=dict, repr=False)  # the rates of the empty uninfected
+    _healthy: Point = field(default_factory=dict, repr=False)  # rates, if stability chose the state
     _shares: list[str] = field(default_factory=list, repr=False)  # remarks on how start was read
 
     @cached_property
@@ -106,20 +106,22 @@ class NextGeneration:
 
     @cached_property
     def needs(self) -> list[Condition]:
-        """What keeps F real and non-negative and V an M-matrix, whether or not it is proved.
-
-        A disease-free state that was chosen as the stable one also needs that none of its empty
-        compartments can grow.
-        """
+        """What keeps F real and non-negative, V an M-matrix and the state stable, proved or not."""
         entries = [*self.F, *(-x for (i, j), x in self.V.todok().items() if i != j)]
-        state = {sp.Symbol(name): value for name, value in self.disease_free.items()}
-        decay = _filled(slopes([-x for x in self._absent.values()], [*self._absent]), state)
         return [
             *(Condition(entry) for entry in entries if entry),
             *(Condition(minor, is_strict=True) for minor in _leading_minors(self.V)),
-            *(Condition(minor) for minor in _leading_minors(decay) if not minor.has(*state)),
+            *self.stability_needs,
             *keeping_real(self.F.row_join(self.V)),
         ]
+
+    @cached_property
+    def stability_needs(self) -> list[Condition]:
+        """What a disease-free state that was chosen as the stable one needs in order to be that."""
+        state = {sp.Symbol(name): value for name, value in self.disease_free.items()}
+        decay = _filled(slopes([-x for x in self._healthy.values()], [*self._healthy]), state)
+        sizes = (x for block in blocks(decay.tolist()) for x in _stabilising(block, self.facts))
+        return [Condition(size) for size in sizes if not size.has(sp.nan, sp.zoo, *state)]
 
     @property
     def state_needs(self) -> list[Condition]:
@@ -148,6 +150,15 @@ def _leading_minors(matrix: sp.Matrix) -> Iterator[sp.Expr]:
             rows = [[*map(numbers.ratio, row)] for row in block]
             for k in range(1, len(rows) + 1):
                 yield factored(determinant([row[:k] for row in rows[:k]]))
+
+
+def _stabilising(decay: list[list[sp.Expr]], facts: Facts) -> list[sp.Expr]:
+    """What cannot be negative if x' = -decay x is stable. Cycles in 3 states or more can escape."""
+    minors = [*_leading_minors(sp.Matrix(decay))]
+    others = (x for i, row in enumerate(decay) for j, x in enumerate(row) if i != j)
+    if all(never_negative(-x, facts) for x in others):
+        return minors
+    return [tidy(sp.Matrix(decay).trace()), *minors[len(decay) - 1 :]]
 
 
 def radius(births: Array, moves: Array) -> float:
@@ -307,6 +318,7 @@ def next_generation_at(
     points, warnings = disease_free_candidates(rates, infected, wanted, origin, facts)
     if shares and not conserved_totals({x: substituted(rates[x], cleared) for x in origin}):
         shares = []  # the start settles nothing
+    healthy = {x: substituted(rates[x], cleared) for x in rates if not wanted and x not in cleared}
     options = []
     for family in points:
         point = _closed(family, entries, bool(wanted))
@@ -315,10 +327,8 @@ def next_generation_at(
         is_empty = len(state) > len(infected) and not any(state.values())
         left_out = [LEFT_OUT.format(x) for x in family if family[x] == x != point[x]]
         remarks = (*doubts, *warnings, *shares, *left_out, *[EMPTY] * is_empty)
-        empty = [] if wanted else [x for x in rates if x not in infected and point[x] == 0]
-        absent = {x: substituted(rates[x], cleared) for x in empty}
         options.append(
-            NextGeneration(model.infected, counted, state, *there, remarks, facts, absent, shares)
+            NextGeneration(model.infected, counted, state, *there, remarks, facts, healthy, shares)
         )
     if len(options) > 1:  # an empty population cannot be invaded
         options = [option for option in options if _can_be_invaded(option) is not False] or options

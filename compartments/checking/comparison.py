@@ -8,7 +8,7 @@ from typing import Any
 
 import sympy as sp
 
-from compartments.algebra import Facts, Point, are_equal, value_at
+from compartments.algebra import Facts, Point, are_equal, sign, value_at
 from compartments.algebra.points import NO_FACTS, sample_points, trial_points
 from compartments.analysis.conditions import Condition, keeping_real, sentences, unproved
 from compartments.checking.check import GROUNDS, Check
@@ -36,6 +36,7 @@ class Trial:
     def needing(self, conditions: Iterable[Condition]) -> "Trial":
         """The trial of a statement that makes sense only where `conditions` are met too."""
         more = unproved((x for x in conditions if x.size.free_symbols), NO_FACTS)
+        more = [x for x in more if not x.taken or sign(x.size) != -1]  # sqrt(-a) is meant complex
         return replace(self, conditions=tuple(dict.fromkeys([*self.conditions, *more])))
 
     def symbols(self, formula: sp.Expr) -> set[sp.Symbol]:

@@ -15,7 +15,8 @@ from compartments.algebra.matrices import (
     eigenvalues_at,
     is_singular_at,
 )
-from compartments.analysis.conditions import keeping_a_state, keeping_real
+from compartments.analysis.conditions import keeping_a_state, keeping_real, sentences
+from compartments.analysis.disease_free import describe
 from compartments.analysis.equilibria import SteadySystem
 from compartments.analysis.infections import new_infections
 from compartments.analysis.rates import exact, right_sides
@@ -79,7 +80,7 @@ def check_eigenvalue(
     if len(given) < len(model.states):
         parts = next_generation(model, disease_free=given)
         state = {sp.Symbol(name): value for name, value in parts.disease_free.items()}
-        trial = with_state(trial, parts)
+        trial = with_state(trial, parts).needing(parts.stability_needs)
     else:
         state, readings = _whole_equilibrium(model, given, trial)
     jacobian = model.jacobian().xreplace(state)
@@ -89,6 +90,13 @@ def check_eigenvalue(
     check = every_side(
         reading.sides, values, trial, lambda x, there: _check(x.xreplace(state), jacobian, there)
     )
+    needs = parts.stability_needs if parts and trial.numbers else []
+    if not check and (broken := [need for need in needs if need.is_broken_by(trial.numbers)]):
+        raise ModelError(
+            f"It is no eigenvalue at {describe(state)}. But that is the stable disease-free state "
+            f"only where {' and '.join(sentences(broken, trial.facts))}, which the values break.",
+            "Give the state that is meant in at.",
+        )
     # Which terms are new infections bears on R0, and not on the state.
     of_state = [x for x in parts.remarks if x not in new_infections(model)[1]] if parts else []
     return with_note(with_remarks(check, reading, *readings), *of_state)

@@ -17,7 +17,7 @@ from compartments.checking.comparison import Trial, Truth, compare, judge, with_
 from compartments.checking.conventions import in_another_convention, in_mitigation
 from compartments.checking.formula import every_side, read_sides, trial_at, with_r0, with_state
 from compartments.errors import ModelError, NoClosedForm
-from compartments.inputs import Numbers
+from compartments.inputs import Numbers, by_name
 from compartments.model import Formula, Model
 
 PUT_BACK = (
@@ -95,13 +95,16 @@ def check_r0(
                 parts, is_general = there, False
             parts = replace(parts, remarks=there.remarks)
     state = {sp.Symbol(name): value for name, value in parts.disease_free.items()}
+    given = by_name(disease_free or {}, model.states + model.parameters, "state", "disease_free")
+    named = (name for name in given if name in model.parameters)
+    fixed = {sp.Symbol(name): model.formula(given[name], allow_new=True) for name in named}
     symbols = parts.F.free_symbols | parts.V.free_symbols
 
     def is_valid(point: Point) -> bool:
         return parts.radius_if_valid(point) is not None
 
     def check_side(theirs: sp.Expr, trial: Trial) -> Check:
-        theirs = theirs.xreplace(state)
+        theirs = theirs.xreplace(fixed).xreplace(state)
         if not is_general:
             return _against_radius(theirs, parts, replace(trial, rounding=trial.rounding or 0.0))
         if trial.rounding and symbols and not trial.numbers:

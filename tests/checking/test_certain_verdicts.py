@@ -125,3 +125,53 @@ def test_a_zero_with_decimals_is_rounded():
     values = {"b": 2, "m": 4e-5, "g": 0.5}  # I* = m*(1/(g + m) - 1/b) = 0.00006
     assert pl.check_equilibrium(model, "(0.250, 0.000, 0.750)", values)
     assert not pl.check_equilibrium(model, "(0.250, 0.0000, 0.750)", values)
+
+
+@pytest.mark.parametrize("spelling", [sp.S, sp.factor, sp.expand, sp.together])
+@pytest.mark.parametrize(
+    ("text", "r0"),
+    [
+        ("I' = b*(N - I)*I/(N*(1 - q)) - g*I", "b/(g*(1 - q))"),
+        ("I' = b*(I - N)*I/(N*(q - 1)) - g*I", "b/(g*(1 - q))"),
+        ("I' = b*(N - I)*I/(N*(n - 1)) - g*I", "b/(g*(n - 1))"),
+        ("I' = b*(N - I)*I/(N*(a - c)) - g*I", "b/(g*(a - c))"),
+        ("I' = b*(N - I)*I/(N*(c - a)) - g*I", "b/(g*(c - a))"),
+        ("I' = b*(1 - I)*I/((2 - p)*(1 - z)) - g*I", "b/(g*(2 - p)*(1 - z))"),
+    ],
+)
+def test_the_way_round_of_a_divisor_changes_no_r0(text, r0, spelling):
+    model = pl.Model({"I": spelling(read(text).equations["I"])}, infected=["I"])
+    assert sp.cancel(pl.r0(model) - model.formula(r0)) == 0
+
+
+def test_a_parameter_that_disease_free_fixes_is_fixed_in_the_printed_formula_too():
+    model = read("S' = -b*S*I/N; I' = b*S*I/N - g*I", infected=["I"])
+    assert pl.check_r0(model, "b*S/(g*N)", disease_free={"S": 1000, "N": 1000})
+    assert not pl.check_r0(model, "b*S/g", disease_free={"S": 1000, "N": 1000})
+
+
+def test_a_check_states_what_makes_its_disease_free_state_the_stable_one():
+    text = "S' = (a - d)*S*(1 - S/K) - b*S*I; I' = b*S*I - g*I"
+    model, values = read(text, infected=["I"]), {"a": 1, "d": 2, "K": 1, "b": 1, "g": 3}
+    assert pl.check_r0(model, "b*K/g").assumptions == ("d <= a",)
+    assert pl.check_eigenvalue(model, "b*K - g").assumptions == ("d <= a",)
+    assert "values do not meet" in repr(pl.check_eigenvalue(model, "b*K - g", values))
+    with pytest.raises(pl.ModelError, match="only where d <= a"):
+        pl.check_eigenvalue(model, "-g", values)
+    assert pl.check_eigenvalue(model, "-g", values, at={"S": 0, "I": 0})
+
+
+def test_logistic_births_scaled_to_one_are_no_left_out_compartment():
+    text = "S' = r*(S + f*I)*(1 - S - I) - d*S - b*S*I; I' = b*S*I - (d + a)*I"
+    assert not pl.stays_non_negative(read(text, infected=["I"]))  # S' = -2*r*f at (0, 2)
+
+
+def test_numbers_that_may_have_merged_draw_a_remark():
+    assert pl.next_generation(read("I' = 0.4*I - 0.5*I^2 - g*I", infected=["I"])).remarks
+    assert not pl.next_generation(read("I' = 0.5*I - 0.5*I^2 - g*I", infected=["I"])).remarks
+
+
+def test_an_imaginary_eigenvalue_assumes_nothing_impossible():
+    model = read("x' = a*x - b*x*y; y' = c*x*y - d*y")
+    check = pl.check_eigenvalue(model, "sqrt(-a*d)", at={"x": "d/c", "y": "a/b"})
+    assert check and not check.assumptions
