@@ -38,7 +38,7 @@ from compartments.analysis.structure import (
     read_states,
     symbolic_start,
 )
-from compartments.errors import ModelError, NoClosedForm, ReadingWarning
+from compartments.errors import IncompleteWarning, ModelError, NoClosedForm
 from compartments.inputs import Array, Numbers, by_name
 from compartments.model import Model
 
@@ -68,8 +68,8 @@ class NextGeneration:
     V: sp.Matrix
     remarks: tuple[str, ...] = ()
     facts: Facts = NO_FACTS
-    _healthy: Point = field(default_factory=dict, repr=False)  # rates, if stability chose the state
-    _shares: list[str] = field(default_factory=list, repr=False)  # remarks on how start was read
+    _healthy: Point = field(default_factory=dict, repr=False)  # the rates without the disease
+    _alarms: tuple[str, ...] = field(default=(), repr=False)  # the remarks that `r0` warns of
 
     @cached_property
     def K(self) -> sp.Matrix:
@@ -117,7 +117,7 @@ class NextGeneration:
 
     @cached_property
     def stability_needs(self) -> list[Condition]:
-        """What a disease-free state that was chosen as the stable one needs in order to be that."""
+        """What keeps the disease-free state stable while there is no disease."""
         state = {sp.Symbol(name): value for name, value in self.disease_free.items()}
         decay = _filled(slopes([-x for x in self._healthy.values()], [*self._healthy]), state)
         sizes = (x for block in blocks(decay.tolist()) for x in _stabilising(block, self.facts))
@@ -282,6 +282,11 @@ def r0(
     ModelError
         If the model has no R0, for the reasons that `next_generation` gives.
 
+    Warns
+    -----
+    IncompleteWarning
+        If `disease_free` is unstable even without the disease, or `start` may hold germs.
+
     Examples
     --------
     >>> import pedilib as pl
@@ -292,8 +297,8 @@ def r0(
     2.0
     """
     parts = next_generation(model, values, disease_free=disease_free, start=start)
-    for remark in parts._shares:  # a bare result has no place for remarks
-        warn(remark, ReadingWarning, stacklevel=2)
+    for remark in parts._alarms:  # a bare result has no place for remarks
+        warn(remark, IncompleteWarning, stacklevel=2)
     return parts.r0 if values is None else parts.radius_at({})
 
 
@@ -318,17 +323,18 @@ def next_generation_at(
     points, warnings = disease_free_candidates(rates, infected, wanted, origin, facts)
     if shares and not conserved_totals({x: substituted(rates[x], cleared) for x in origin}):
         shares = []  # the start settles nothing
-    healthy = {x: substituted(rates[x], cleared) for x in rates if not wanted and x not in cleared}
-    options = []
+    healthy = {x: substituted(rates[x], cleared) for x in rates if x not in cleared}
+    healthy = {} if warnings else healthy  # an unstable state that was asked for needs no more
+    options, alarms = [], (*warnings, *shares)
     for family in points:
         point = _closed(family, entries, bool(wanted))
         state = {name: tidy(point[sp.Symbol(name)]) for name in model.states}
         there = _filled(F, point), _filled(V, point)
         is_empty = len(state) > len(infected) and not any(state.values())
         left_out = [LEFT_OUT.format(x) for x in family if family[x] == x != point[x]]
-        remarks = (*doubts, *warnings, *shares, *left_out, *[EMPTY] * is_empty)
+        remarks = (*doubts, *alarms, *left_out, *[EMPTY] * is_empty)
         options.append(
-            NextGeneration(model.infected, counted, state, *there, remarks, facts, healthy, shares)
+            NextGeneration(model.infected, counted, state, *there, remarks, facts, healthy, alarms)
         )
     if len(options) > 1:  # an empty population cannot be invaded
         options = [option for option in options if _can_be_invaded(option) is not False] or options

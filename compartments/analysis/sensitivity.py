@@ -40,7 +40,8 @@ def elasticities(
     values : mapping
         A number for each parameter.
     disease_free, start : mapping, optional
-        What settles the disease-free state, as for `next_generation`.
+        What settles the disease-free state, as for `next_generation`. As a parameter changes, a
+        state that is given in numbers moves, so as to stay at rest and keep its totals.
 
     Returns
     -------
@@ -88,10 +89,16 @@ def _radius_function(
     """R0 as a function of the values: from the formulas for F and V, where those apply here."""
     with suppress(ModelError):
         parts = next_generation(model, None, **choice)
-        if np.isclose(parts.radius_at(numbers), base):
+        # Given S = 0.4 alone, the formula for V would let their total move.
+        given = read_states(model, choice["disease_free"] or {}, "disease_free").values()
+        is_typed = any(size.is_number and size for size in given)
+        is_shared = is_typed and any(size.free_symbols for size in parts.disease_free.values())
+        if not is_shared and np.isclose(parts.radius_at(numbers), base):
             return lambda at: parts.radius_at(at, strict=False)
     moved = _following(model, numbers, choice)
-    return lambda at: r0(model, _named(at), disease_free=moved(at), start=choice["start"])
+    return lambda at: next_generation(
+        model, _named(at), disease_free=moved(at), start=choice["start"]
+    ).radius_at({})
 
 
 def _following(model: Model, numbers: Point, choice: Choice) -> Callable[[Point], State]:

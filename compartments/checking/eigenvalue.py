@@ -75,12 +75,13 @@ def check_eigenvalue(
     ['right', 'differs']
     """
     given = by_name({} if at is None else at, model.states, "state", "at")
-    trial, parts = trial_at(model, values), None
+    trial, parts, needs = trial_at(model, values), None, []
     readings: list[Reading] = []
     if len(given) < len(model.states):
         parts = next_generation(model, disease_free=given)
         state = {sp.Symbol(name): value for name, value in parts.disease_free.items()}
-        trial = with_state(trial, parts).needing(parts.stability_needs)
+        needs = [] if given else parts.stability_needs  # what made it the state that is meant
+        trial = with_state(trial, parts).needing(needs)
     else:
         state, readings = _whole_equilibrium(model, given, trial)
     jacobian = model.jacobian().xreplace(state)
@@ -90,8 +91,8 @@ def check_eigenvalue(
     check = every_side(
         reading.sides, values, trial, lambda x, there: _check(x.xreplace(state), jacobian, there)
     )
-    needs = parts.stability_needs if parts and trial.numbers else []
-    if not check and (broken := [need for need in needs if need.is_broken_by(trial.numbers)]):
+    broken = [need for need in needs if trial.numbers and need.is_broken_by(trial.numbers)]
+    if broken and not check:
         raise ModelError(
             f"It is no eigenvalue at {describe(state)}. But that is the stable disease-free state "
             f"only where {' and '.join(sentences(broken, trial.facts))}, which the values break.",

@@ -45,6 +45,7 @@ from compartments.checking.matching import Roundings, against_nearest, is_state
 from compartments.errors import FamilyOfEquilibria, ModelError, NoClosedForm
 from compartments.inputs import Numbers
 from compartments.model import Formula, Model
+from compartments.parsing import to_text
 
 SEARCHED = 2000  # points, since the lower state of a backward bifurcation exists at few
 
@@ -121,6 +122,9 @@ def check_equilibrium(
                     x: roundings[x] or 0.0 for x, f in theirs.items() if f.is_number and f
                 }
             solves, ours = _check(model, theirs, roundings, trial, start)
+            sizes = resolved(states, ours) | resolved(states, theirs)
+            if solves and start is not None:
+                solves, sizes = _within_totals(model, solves, sizes, roundings, trial, start)
             # A total that the state does not name may have any size, so cannot speak against it.
             unnamed = {*map(sp.Symbol, totals)} - sp.Tuple(*theirs.values()).free_symbols
             bears = len(theirs) == len(states) or sp.Tuple(solves.derived or 0).has(*unnamed)
@@ -128,7 +132,7 @@ def check_equilibrium(
                 if len(unnamed) < len(totals):
                     raise ModelError(f"Give the total {min(map(str, unnamed))} in start.")
                 solves, ours = _check(model, theirs, roundings, trial, None)
-            sizes = resolved(states, ours) | resolved(states, theirs)
+                sizes = resolved(states, ours) | resolved(states, theirs)
             checks.append(_where_non_negative(solves, sizes, trial))
         found = worst(checks)
         if found.basis != "values":  # every equation bears on which states are left out
@@ -182,6 +186,31 @@ def _check(
             return _against_numbers(model, theirs, roundings, trial, start), {}
         raise
     return rest if nearest and rest is not None else nearest, ours
+
+
+def _within_totals(
+    model: Model, check: Check, sizes: Point, roundings: Roundings, trial: Trial, start: State
+) -> tuple[Check, Point]:
+    """Hold `sizes` to the totals that several counters share, as R and D do in a closed SIRD model.
+
+    No equation settles those counters, but what is left for them joins the sizes.
+    """
+    rates, origin = right_sides(model, {}), symbolic_start(model, start)
+    idle, checks = {*counters(rates, trial.facts)}, []
+    for total in (x for x in conserved_totals(rates) if len(x.free_symbols & idle) > 1):
+        held, others = total.xreplace(sizes).as_independent(*rates, as_Add=True)
+        slack = sum(abs(total.diff(x)) * (error or 0) for x, error in roundings.items())
+        left = total.xreplace(origin) - held + sp.Rational(slack)
+        if others == 0 or (never_negative(others) and sign(left, trial.facts) == -1):
+            has_number = any(error is not None for error in roundings.values())
+            rounded = replace(trial, rounding=float(slack) if has_number else None)
+            checks.append(
+                compare("The total of these states", held, total.xreplace(origin), rounded)
+            )
+        elif never_negative(others):
+            sizes = sizes | {sp.Symbol(f"({to_text(others, model.states)})"): left}
+    failed = [each for each in checks if not each]
+    return failed[0] if failed else check, sizes
 
 
 def _refuse_weighted_total(model: Model, rates: Point) -> None:

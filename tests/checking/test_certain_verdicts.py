@@ -5,7 +5,7 @@ import sympy as sp
 
 import pedilib as pl
 from compartments.algebra import never_negative, sign
-from compartments.errors import ReadingWarning
+from compartments.errors import IncompleteWarning
 
 read = pl.Model.from_equations
 SEASONAL = "S' = m - {0}*S*I - m*S; E' = {0}*S*I - (k + m)*E; I' = k*E - (g + m)*I"
@@ -75,7 +75,7 @@ def test_a_burst_of_germs_at_the_start_adds_no_cells():
 @pytest.mark.parametrize("text", [BURST, "T' = -b*T*V; I' = b*T*V - 4*I; V' = 0.012*I - 3*V"])
 def test_a_gain_that_could_be_a_share_or_a_burst_is_named(text):
     model, start = read(text, infected=["I", "V"]), {"T": "x", "V": "y"}
-    with pytest.warns(ReadingWarning, match="start in V were counted as once in T"):
+    with pytest.warns(IncompleteWarning, match="start in V were counted as once in T"):
         pl.r0(model, start=start)
     assert any("start in V" in remark for remark in pl.next_generation(model, start=start).remarks)
 
@@ -175,3 +175,28 @@ def test_an_imaginary_eigenvalue_assumes_nothing_impossible():
     model = read("x' = a*x - b*x*y; y' = c*x*y - d*y")
     check = pl.check_eigenvalue(model, "sqrt(-a*d)", at={"x": "d/c", "y": "a/b"})
     assert check and not check.assumptions
+
+
+def test_a_total_that_two_counters_share_is_kept():
+    sirv = read("S' = -b*S*I - v*S; I' = b*S*I - g*I; R' = g*I; V' = v*S", infected=["I"])
+    values, start = {"b": 0.001, "g": 0.2, "v": 0.05}, {"S": 990, "I": 10}
+    assert not pl.check_equilibrium(sirv, "(0, 0, N, N)", start={"S": "N"})
+    assert pl.check_equilibrium(sirv, "(0, 0, N/4, 3*N/4)", start={"S": "N"})
+    assert not pl.check_equilibrium(sirv, "(0, 0, 600, 700)", values, start=start)
+    assert pl.check_equilibrium(sirv, "(0, 0, 703.8, 296)", values, start=start)
+    sird = read("S' = -b*S*I; I' = b*S*I - (g + d)*I; R' = g*I; D' = d*I", infected=["I"])
+    values = {"b": 0.001, "g": 0.2, "d": 0.05}
+    assert not pl.check_equilibrium(sird, {"S": 2000, "I": 0}, values, start=start)
+    assert pl.check_equilibrium(sird, {"S": 200, "I": 0}, values, start=start)
+    assert not pl.check_equilibrium(sird, {"S": "2*N"}, start={"S": "N"})
+    assert "all positive" not in repr(pl.check_equilibrium(sird, {"S": "g/b"}, start={"S": "N"}))
+
+
+def test_a_named_disease_free_state_needs_to_be_stable_too():
+    text = "S' = r*S*(1 - S/K) - b*S*I - a*S*Z; I' = b*S*I - d*I; Z' = k*a*S*Z - m*Z"
+    model, state = read(text, infected=["I"]), {"Z": 0}
+    assert pl.check_r0(model, "b*K/d", disease_free=state).assumptions == ("K*a*k <= m",)
+    values = {"r": 1, "K": 10, "b": 0.2, "a": 1, "d": 1, "k": 0.5, "m": 1}
+    with pytest.warns(IncompleteWarning, match="unstable"):
+        assert pl.r0(model, values, disease_free={"S": 10, "Z": 0}) == pytest.approx(2)
+    assert "unstable" in pl.check_r0(model, "b*K/d", values, disease_free=state).note

@@ -168,10 +168,11 @@ def test_elasticities_follow_a_disease_free_state_that_is_given_as_a_number():
     assert found == pytest.approx(truth, abs=2e-6)
 
 
-def test_elasticities_keep_the_total_of_a_state_that_is_given_as_numbers():
+@pytest.mark.parametrize("state", [{"S": 1, "V": 3}, {"S": 1}])
+def test_elasticities_keep_the_total_of_a_state_that_is_given_as_numbers(state):
     text = "S' = w*V - v*S - b*S*I + g*I; V' = v*S - w*V; I' = b*S*I - g*I"
     values = {"b": 2, "g": 1, "v": 3, "w": 1}
-    found = pl.elasticities(read(text, infected=["I"]), values, disease_free={"S": 1, "V": 3})
+    found = pl.elasticities(read(text, infected=["I"]), values, disease_free=state)
     # R0 = 4*b*w/(g*(v + w))
     assert found == pytest.approx({"b": 1, "g": -1, "v": -3 / 4, "w": 3 / 4}, abs=2e-6)
 
