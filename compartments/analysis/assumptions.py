@@ -27,6 +27,7 @@ from compartments.model import TIME, Model
 from compartments.parsing import to_text
 
 MAX_TERMS = 64  # in one factor of a coefficient
+MAX_DIVISORS = 3  # of more, no common divisor is formed
 MAX_CANDIDATES = 8  # of more limits than this, no combinations are tried
 _NAME = re.compile(
     r"""(?P<words> ,\ because\ the\ model\ has | ,\ (?:because|so)\ .* | \w+\( )  # left as they are
@@ -161,6 +162,7 @@ def _coefficients(model: Model) -> Iterator[tuple[sp.Expr, _Sign]]:
     caught = {x for state in infected for x in rows[state] if needed(x, rows) - infected}
     contacts = {x for state in rows.keys() - infected for x in rows[state] if x in caught}
     for state, row in rows.items():
+        yield from _over_one_divisor(state, row, variables)
         for shape, coefficient in row.items():
             if sign(coefficient) is not None:
                 continue
@@ -180,6 +182,23 @@ def _coefficients(model: Model) -> Iterator[tuple[sp.Expr, _Sign]]:
                 yield coefficient if state in infected else -coefficient, _Sign.LIKELY
             else:
                 yield coefficient, _Sign.LIKELY if shape in lost or others == {-1} else _Sign.OPEN
+
+
+def _over_one_divisor(
+    state: sp.Symbol, row: dict[sp.Expr, sp.Expr], variables: list[sp.Symbol]
+) -> Iterator[tuple[sp.Expr, _Sign]]:
+    """Terms over several totals can be split in several ways, and some hide a factor 1 - e."""
+    divisors = {x.base for x in sp.Tuple(*row).atoms(sp.Pow) if x.base.is_Add and x.exp == -1}
+    if not 1 < len(divisors) <= MAX_DIVISORS:
+        return
+    gain = sp.Add(*(c * shape for shape, c in row.items())).xreplace({state: sp.S.Zero})
+    above, below = sp.fraction(sp.together(gain))
+    fixed, totals = below.as_independent(*variables, as_Add=False)
+    if sign(totals) == 1 and not gain.has(sp.nan, sp.zoo):
+        gains = coefficients(above / fixed, variables)
+        for shape, coefficient in gains.items():
+            if sign(coefficient) is None and _of_gain(shape, gains, variables) is not _Sign.OPEN:
+                yield coefficient, _Sign.LIKELY
 
 
 def _of_gain(shape: sp.Expr, gains: dict[sp.Expr, sp.Expr], variables: list[sp.Symbol]) -> _Sign:

@@ -91,7 +91,7 @@ def _rarity(state: Point, trial: Trial) -> float:
 def _match(
     printed: Point, family: Point, rates: Point, trial: Trial, roundings: Roundings
 ) -> _Match:
-    ours, checks = _member(family, printed, trial), {}
+    ours, checks = _member(family, printed, rates, trial), {}
     symbols = sp.Tuple(*ours.values()).free_symbols
     there = replace(trial, meaningful=partial(is_state, ours), shown=symbols)
     for s, formula in printed.items():
@@ -109,7 +109,8 @@ def _match(
 def _with_every_term(model: Model, fit: _Match, matches: list[_Match]) -> Check:
     """Where I is 0, any term in I fits. So such a term is tried at the equilibria that have I."""
     totals = [(x, sp.Dummy()) for x in model.abbreviations.values() if x.is_Add]
-    totals = [(x, name) for x, name in totals if fit.ours.keys() >= {*x.args}]  # N is no term in I
+    # N is no term in I, unless nobody is left.
+    totals = [(x, n) for x, n in totals if fit.ours.keys() >= {*x.args} and x.xreplace(fit.ours)]
     untried = []
     for state, formula in fit.printed.items():
         for empty in filter(formula.subs(totals).has, fit.empty):
@@ -131,12 +132,15 @@ def _holds_where(empty: list[sp.Symbol]) -> str:
     )
 
 
-def _member(family: Point, printed: Point, trial: Trial) -> Point:
-    """`family` narrowed by each printed entry that leaves it non-negative."""
+def _member(family: Point, printed: Point, rates: Point, trial: Trial) -> Point:
+    """`family` narrowed by each printed entry that leaves it a state."""
     for entry in printed.items():
         if entry[0] in family and sp.Tuple(*family.values()).has(*family):
             part = narrowed(family, [entry]) or family
-            if all(sign(x.xreplace(trial.numbers), trial.facts) != -1 for x in part.values()):
+            signs = {sign(x.xreplace(trial.numbers), trial.facts) for x in part.values()}
+            is_emptied = signs == {0} and entry[1] != 0  # any multiple of N fits where N = 0
+            is_defined = not sp.Tuple(*rates.values()).xreplace(part).has(sp.nan, sp.zoo)
+            if -1 not in signs and is_defined and not is_emptied:
                 family = part
     return family
 

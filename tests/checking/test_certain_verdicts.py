@@ -200,3 +200,33 @@ def test_a_named_disease_free_state_needs_to_be_stable_too():
     with pytest.warns(IncompleteWarning, match="unstable"):
         assert pl.r0(model, values, disease_free={"S": 10, "Z": 0}) == pytest.approx(2)
     assert "unstable" in pl.check_r0(model, "b*K/d", values, disease_free=state).note
+
+
+@pytest.mark.parametrize(
+    "state", ["(N/R0, m*N*(R0 - 1)/b, g*N*(R0 - 1)/b)", "(7*N, 3*N, b*N)", {"S": 0}]
+)
+def test_no_state_passes_by_making_the_population_empty(state):
+    text = "S' = m*N - b*S*I/N - m*S; I' = b*S*I/N - (g + m + a)*I; R' = g*I - m*R; N = S + I + R"
+    model = read(text, infected=["I"])  # N' = -a*I, so that no equilibrium has any I
+    assert pl.check_equilibrium(model, "(N, 0, 0)")
+    with pytest.raises(pl.ModelError, match="neither confirmed nor refuted"):
+        pl.check_equilibrium(model, state)
+
+
+def test_a_formula_in_n_is_tried_where_there_is_a_population():
+    text = """S' = r*N*(1 - N/K) - b*S*I - (m + p)*S + w*V; V' = p*S - (m + w)*V
+    I' = b*S*I - (m + a)*I; N = S + V + I"""
+    model = read(text, infected=["I"])
+    assert not pl.check_equilibrium(model, "(N, 0, 0)")
+    assert pl.check_equilibrium(model, "((m + w)*N/(m + w + p), p*N/(m + w + p), 0)")
+
+
+@pytest.mark.parametrize("spelling", [sp.S, sp.together, sp.factor])
+@pytest.mark.parametrize("first", ["I", "E"])
+def test_a_common_divisor_hides_no_share(first, spelling):
+    stages = {"I": "I' = L*S - (g + m)*I", "E": "E' = L*S - (k + m)*E; I' = k*E - (g + m)*I"}
+    text = f"""S' = A - L*S - m*S; {stages[first]}; X' = B - K*X - m*X; Y' = K*X - (g + m)*Y
+    N = S + I; M = X + Y; L = b*(e*I/N + (1 - e)*Y/M); K = b*(e*Y/M + (1 - e)*I/N)"""
+    model = pl.Model({x: spelling(rate) for x, rate in read(text).equations.items()})
+    check = pl.check_region(model, "S <= A/m")
+    assert check and check.assumptions == ("e < 1, because the model has 1 - e",)
