@@ -72,10 +72,7 @@ def against_nearest(
     if not (nearest := matches[0]).wrong:
         return _with_every_term(model, nearest, matches), nearest.ours
     if families := [match.family for match in matches if match.is_open]:
-        raise FamilyOfEquilibria(
-            "The state could be neither confirmed nor refuted: the equilibria form a family "
-            f"({describe(families[-1])}), and no member was found that matches it."
-        )
+        raise _undecided(families[-1], "no member was found that matches it")
     first, *others = (nearest.checks[state] for state in nearest.wrong)
     also = f"Also different: {', '.join(check.subject for check in others)}." if others else ""
     fitting = [_holds_where(x.empty) for x in matches if x.empty and not x.wrong]
@@ -115,6 +112,8 @@ def _with_every_term(model: Model, fit: _Match, matches: list[_Match]) -> Check:
     for state, formula in fit.printed.items():
         for empty in filter(formula.subs(totals).has, fit.empty):
             elsewhere = [x for x in matches if not x.ours[empty].is_zero]
+            if not elsewhere and not fit.family[empty].is_zero:
+                raise _undecided(fit.family, f"it matches only where {empty} = 0")
             if not elsewhere:
                 untried.append(empty.name)
             elif all(state in x.wrong and not x.is_open for x in elsewhere):
@@ -123,6 +122,13 @@ def _with_every_term(model: Model, fit: _Match, matches: list[_Match]) -> Check:
     names = ", ".join(dict.fromkeys(untried))
     note = f"No equilibrium was found with any {names}, so such terms were tried only at 0."
     return with_note(right, note) if untried else right
+
+
+def _undecided(family: Point, reason: str) -> FamilyOfEquilibria:
+    return FamilyOfEquilibria(
+        "The state could be neither confirmed nor refuted: the equilibria form a family "
+        f"({describe(family)}), and {reason}."
+    )
 
 
 def _holds_where(empty: list[sp.Symbol]) -> str:

@@ -230,3 +230,10 @@ def test_a_common_divisor_hides_no_share(first, spelling):
     model = pl.Model({x: spelling(rate) for x, rate in read(text).equations.items()})
     check = pl.check_region(model, "S <= A/m")
     assert check and check.assumptions == ("e < 1, because the model has 1 - e",)
+
+
+def test_a_formula_that_fits_only_the_end_of_a_family_is_not_called_right():
+    sir = read("S' = -b*S*I; I' = b*S*I - g*I; R' = g*I; N = S + I + R", infected=["I"])
+    assert pl.check_equilibrium(sir, {"R": "N - S"})
+    with pytest.raises(pl.ModelError, match="matches only where S = 0"):
+        pl.check_equilibrium(sir, {"R": "N - 2*S"})
