@@ -76,9 +76,36 @@ def net(terms: Iterable[sp.Expr]) -> list[sp.Expr]:
     numbers: dict[sp.Expr, sp.Expr] = defaultdict(int)
     for number, rest in (term.as_coeff_Mul() for term in terms):
         numbers[rest] += number
+    numbers = _cancelled(numbers)
     while any(_divide(numbers, x) for x in sp.ordered(x for x in numbers if x.has(sp.Add))):
         pass
     return [_product([number, *sp.Mul.make_args(x)]) for x, number in numbers.items() if number]
+
+
+def _cancelled(numbers: dict[sp.Expr, sp.Expr]) -> dict[sp.Expr, sp.Expr]:
+    """Undo a common divisor: of the terms over it, those in each parameter cancel by themselves."""
+    found: dict[sp.Expr, sp.Expr] = defaultdict(int)
+    groups: dict[tuple[sp.Expr, sp.Expr], list[sp.Expr]] = defaultdict(list)
+    for term, number in numbers.items():
+        factors = sp.Mul.make_args(term)
+        below = [1 / x for x in factors if x.is_Pow and x.base.is_Add and x.exp.is_negative]
+        if len(below) < 2 or not (divisor := sp.Mul(*below)).is_polynomial():
+            found[term] += number
+            continue
+        names = divisor.free_symbols
+        inner = sp.Mul(*(x for x in factors if x.as_base_exp()[0] in names and x.is_polynomial()))
+        groups[divisor, term * divisor / inner].append(number * inner)
+    for (divisor, outer), parts in groups.items():
+        above, left = sp.Add(*parts), divisor
+        for base, power in divisor.as_powers_dict().items() if len(parts) > 1 else ():
+            for _ in range(power):
+                quotient, remainder = sp.div(above, base, *sp.ordered(divisor.free_symbols))
+                if remainder == 0:
+                    above, left = quotient, left / base
+        for part in sp.Add.make_args(above):
+            number, rest = sp.Mul(part, outer, 1 / left).as_coeff_Mul()
+            found[rest] += number
+    return found
 
 
 def _product(factors: Iterable[sp.Expr]) -> sp.Expr:

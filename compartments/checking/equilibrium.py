@@ -185,7 +185,23 @@ def _check(
         if has_numbers and not is_numeric and isinstance(error, NoClosedForm):
             return _against_numbers(model, theirs, roundings, trial, start), {}
         raise
+    if rest is None and _has_more_equilibria(model, system.states, trial.numbers):
+        place = {x.name: float(size) for x, size in trial.numbers.items()}
+        if not nearest and nearest.point.items() <= place.items():
+            return _against_numbers(model, theirs, roundings, trial, start), {}
+        with suppress(ModelError):
+            if nearest and not (there := _against_numbers(model, theirs, roundings, trial, start)):
+                return there, {}
     return rest if nearest and rest is not None else nearest, ours
+
+
+def _has_more_equilibria(model: Model, states: list[sp.Symbol], numbers: Point) -> bool:
+    """Whether the values may add some to the closed forms, by a rate of 0 or a conserved total."""
+    if not numbers:
+        return False
+    points = (numbers, next(sample_points(numbers)))
+    given, usual = (conserved_totals({s: right_sides(model, x)[s] for s in states}) for x in points)
+    return 0 in numbers.values() or len(given) > len(usual)
 
 
 def _within_totals(

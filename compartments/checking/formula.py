@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import sympy as sp
@@ -81,12 +82,23 @@ def check_formula(
     ('right', 'proof')
     """
     ours = model.formula(derived, allow_new=True)
-    reading = read_sides(model, printed, [ours])
-    trial = resting_on(trial_at(model, values), reading)
-    check = every_side(
-        reading.sides, values, trial, lambda x, there: compare("The formula", x, ours, there)
-    )
-    return with_remarks(check, reading)
+
+    def against(truth: sp.Expr, *others: Reading) -> Check:
+        reading = read_sides(model, printed, [truth])
+        trial = resting_on(trial_at(model, values), reading, *others)
+        check = every_side(
+            reading.sides, values, trial, lambda x, there: compare("The formula", x, truth, there)
+        )
+        return with_remarks(check, reading)
+
+    # In `derived`, R0 or S_0 is a new name, unless only the model's own makes the two agree.
+    if not (check := against(ours)):
+        with suppress(ModelError):
+            new = [x for x in ours.free_symbols if not x.name.endswith("0")]
+            own = read_sides(model, ours, new)
+            if own.parts and (again := against(own.sides[0][1], own)):
+                return with_note(again, "That takes R0 and S⁰ to be the model's on both sides.")
+    return check
 
 
 def trial_at(model: Model, values: Numbers | None) -> Trial:

@@ -37,11 +37,15 @@ class _Match:
         return [s for s, size in self.ours.items() if size.is_zero and self.printed.get(s) != 0]
 
     @property
-    def distance(self) -> tuple[int, int]:
+    def filled(self) -> list[sp.Symbol]:
+        """The states that were printed as 0, but are not so here."""
+        return [s for s in self.wrong if self.printed[s] == 0 and s in self.ours]
+
+    @property
+    def distance(self) -> tuple[int, int, int]:
         """S* in terms of I* can hold where I* = 0, at an equilibrium that it is not about."""
         mentioned = sp.Tuple(*self.printed, *self.printed.values())
-        filled = [s for s in self.wrong if self.printed[s] == 0 and s in self.ours]
-        return len(filled) + sum(map(mentioned.has, self.empty)), len(self.wrong)
+        return len(self.filled), sum(map(mentioned.has, self.empty)), len(self.wrong)
 
     @property
     def is_open(self) -> bool:
@@ -108,10 +112,12 @@ def _with_every_term(model: Model, fit: _Match, matches: list[_Match]) -> Check:
     totals = [(x, sp.Dummy()) for x in model.abbreviations.values() if x.is_Add]
     # N is no term in I, unless nobody is left.
     totals = [(x, n) for x, n in totals if fit.ours.keys() >= {*x.args} and x.xreplace(fit.ours)]
+    # Printed zeros narrow the choice, but not down to an empty population.
+    others = [x for x in matches if not x.filled] if any(fit.ours.values()) else matches
     untried = []
     for state, formula in fit.printed.items():
         for empty in filter(formula.subs(totals).has, fit.empty):
-            elsewhere = [x for x in matches if not x.ours[empty].is_zero]
+            elsewhere = [x for x in others if not x.ours[empty].is_zero]
             if not elsewhere and not fit.family[empty].is_zero:
                 raise _undecided(fit.family, f"it matches only where {empty} = 0")
             if not elsewhere:
@@ -120,7 +126,7 @@ def _with_every_term(model: Model, fit: _Match, matches: list[_Match]) -> Check:
                 return with_note(elsewhere[0].checks[state], _holds_where(fit.empty))
     right = all_right("The equilibrium", sp.Dict(fit.printed), fit.checks.values())
     names = ", ".join(dict.fromkeys(untried))
-    note = f"No equilibrium was found with any {names}, so such terms were tried only at 0."
+    note = f"Terms in {names} were tried only at 0, as no equilibrium found to fit has more."
     return with_note(right, note) if untried else right
 
 

@@ -237,3 +237,41 @@ def test_a_formula_that_fits_only_the_end_of_a_family_is_not_called_right():
     assert pl.check_equilibrium(sir, {"R": "N - S"})
     with pytest.raises(pl.ModelError, match="matches only where S = 0"):
         pl.check_equilibrium(sir, {"R": "N - 2*S"})
+
+
+def test_values_that_balance_births_and_deaths_have_equilibria_of_their_own():
+    text = "S' = a*N - b*S*I - m*S; I' = b*S*I - (g + m)*I; R' = g*I - m*R; N = S + I + R"
+    model, values = read(text, infected=["I"]), {"a": 0.1, "m": 0.1, "b": 0.01, "g": 0.2}
+    assert pl.check_equilibrium(model, {"S": "(g + m)/b"}, values, start={"S": 100})
+    assert not pl.check_equilibrium(model, {"R": "2*g*I/m"}, values, start={"S": 100})
+
+
+@pytest.mark.parametrize("spelling", [sp.factor, sp.together, sp.cancel])
+def test_a_common_divisor_changes_no_r0(spelling):
+    text = """S' = L - f*S - m*S + g*I + h*H; I' = f*S - (g + k + m)*I; H' = k*I - (h + m)*H
+    f = b*I/(S + I) + c*H/(S + I + H)"""
+    model = pl.Model({x: spelling(y) for x, y in read(text).equations.items()}, infected=["I", "H"])
+    assert pl.check_r0(model, "(b + c*k/(h + m))/(g + k + m)")
+
+
+@pytest.mark.parametrize("spelling", [sp.S, sp.factor])
+def test_times_of_residence_stay_shares_over_a_common_divisor(spelling):
+    text = """S' = L - (p*x + (1 - p)*y)*S - m*S; I' = (p*x + (1 - p)*y)*S - (g + m)*I
+    U' = B - (q*x + (1 - q)*y)*U - m*U; J' = (q*x + (1 - q)*y)*U - (g + m)*J
+    x = b*(p*I + q*J)/(p*(S + I) + q*(U + J))
+    y = c*((1 - p)*I + (1 - q)*J)/((1 - p)*(S + I) + (1 - q)*(U + J))"""
+    model = pl.Model({x: spelling(rate) for x, rate in read(text).equations.items()})
+    assert pl.check_region(model, "S + I <= L/m, U + J <= B/m")
+
+
+@pytest.mark.parametrize("state", ["S = N, I = 0", "S = N - R, I = 0"])
+def test_a_printed_zero_says_which_equilibrium_is_meant(state):
+    text = """S' = L - b*S*I/N - m*S; E' = b*S*I/N - (k + m)*E; I' = k*E - (g + m)*I
+    R' = g*I - m*R; N = S + E + I + R"""
+    assert pl.check_equilibrium(read(text, infected=["E", "I"]), state)
+
+
+def test_r0_may_stand_on_both_sides_of_a_comparison():
+    model = read("S' = L - b*S*I - m*S; I' = b*S*I - (g + m)*I", infected=["I"])
+    assert pl.check_formula(model, "m*(R0 - 1)/b", "L/(g + m)*(1 - 1/R0)")
+    assert not pl.check_formula(model, "g*(R0 - 1)/b", "L/(g + m)*(1 - 1/R0)")

@@ -151,7 +151,7 @@ def test_a_term_that_no_equilibrium_can_try_is_named():
     text = "S' = A - b*exp(-I)*S*I - m*S; I' = b*exp(-I)*S*I - (g + m)*I; R' = g*I - m*R"
     values = {"A": 1, "b": 0.01, "m": 0.1, "g": 0.3}  # R0 is 1/4
     check = pl.check_equilibrium(read(text, infected=["I"]), {"R": "2*g*I/m"}, values)
-    assert "No equilibrium was found with any I" in check.note
+    assert "Terms in I were tried only at 0" in check.note
 
 
 def test_a_formula_in_i_that_fits_only_without_disease_says_so():
