@@ -149,7 +149,9 @@ def _coefficients(model: Model) -> Iterator[tuple[sp.Expr, _Sign]]:
     for power in sp.Tuple(*model.equations.values()).atoms(sp.Pow):
         if power.base.is_Add and power.exp.is_negative and power.has(*variables):
             weights = coefficients(power.base, variables).values()  # as in S + (1 - q)*I
-            for side in filter(None, {*map(sign, weights)}):
+            if not (sides := {*filter(None, map(sign, weights))}):
+                yield from ((weight, _Sign.OPEN) for weight in weights)
+            for side in sides:
                 yield from ((side * weight, _Sign.LIKELY) for weight in weights)
     if model.written_flows is not None:
         for flow in model.written_flows:

@@ -56,6 +56,40 @@ def named_totals(model: Model) -> dict[str, sp.Expr]:
     }
 
 
+def general_start(model: Model, facts: Facts) -> dict[str, sp.Expr]:
+    """A start that has the model's named totals, with a new name for each other one that it keeps.
+
+    A total that overlaps smaller ones, as N does N_1 and N_2, stays a sum of states.
+    """
+    if not (named := named_totals(model)):
+        return {}
+    rates = {sp.Symbol(name): rate for name, rate in model.equations.items()}
+    idle, infected = counters(rates, facts), {*model.infected}
+    at_risk = {
+        x for flow in model.flows if infected & {*flow.targets} for x in flow.sources
+    } - infected
+    start: Point = {}
+    holders: Point = {}  # for each state of a named total, the one that holds that total
+    for name, total in sorted(named.items(), key=lambda x: len(x[1].args)):
+        if not total.has(*holders):
+            members = (x for x in rates if total.has(x))
+            holder = min(members, key=lambda x: (x.name not in at_risk, x.name in infected))
+            holders |= dict.fromkeys(total.args, holder)
+            start[holder] = sp.Symbol(name)
+    totals = sp.Matrix(conserved_totals(rates))
+    changes: list[sp.Matrix] = []  # in the totals, by each new name
+    for state in sorted(
+        rates, key=lambda x: (x not in idle or x in holders, x.name in model.infected)
+    ):
+        change = totals.diff(state) - totals.diff(holders.get(state, sp.Dummy()))
+        if sp.Matrix.hstack(*changes, change).rank() > len(changes):
+            changes.append(change)
+            start[state] = sp.Symbol(f"{state}_start")
+            if state in holders:
+                start[holders[state]] -= start[state]
+    return {state.name: size for state, size in start.items()}
+
+
 def read_states(model: Model, given: State, where: str) -> Point:
     """Values of states, which may use new names. The name of a conserved total is a constant."""
     if not (named := by_name(given, model.states, "state", where)):

@@ -25,7 +25,7 @@ from compartments.analysis.structure import (
     State,
     conserved_totals,
     counters,
-    named_totals,
+    general_start,
     symbolic_start,
 )
 from compartments.checking.check import Check
@@ -92,16 +92,14 @@ def check_equilibrium(
     'I*'
     """
     texts, states = by_state(model, printed), [*map(sp.Symbol, model.states)]
-    if totals := named_totals(model) if start is None else {}:
-        start = {
-            next(s for s in model.states if total.has(sp.Symbol(s))): name
-            for name, total in totals.items()
-        }
+    general = trial_at(model, values)
+    totals: set[sp.Symbol] = set()  # those that no start gives
+    if start is None and (found_start := general_start(model, general.facts)):
+        start, totals = found_start, sp.Tuple(*found_start.values()).free_symbols
     context, parts = list(symbolic_start(model, start or {}).values()), None
     uses_r0 = re.search(r"R\W*(0|₀|_\W*0)", str(texts))
     with suppress(ModelError):  # needed only if the formulas mention R0 or S⁰
         parts = next_generation(model, start=start)
-    general = trial_at(model, values)
     rates = sp.Tuple(*model.equations.values())
     fixed = (x for x in keeping_real(rates) if not x.size.has(*states))
     general, numbers = general.needing(fixed), general.numbers
@@ -126,12 +124,21 @@ def check_equilibrium(
             if solves and start is not None:
                 solves, sizes = _within_totals(model, solves, sizes, roundings, trial, start)
             # A total that the state does not name may have any size, so cannot speak against it.
-            unnamed = {*map(sp.Symbol, totals)} - sp.Tuple(*theirs.values()).free_symbols
-            bears = len(theirs) == len(states) or sp.Tuple(solves.derived or 0).has(*unnamed)
+            unnamed = totals - sp.Tuple(*theirs.values()).free_symbols
+            is_whole = len(resolved(states, theirs)) == len(states)
+            bears = is_whole or sp.Tuple(solves.printed, solves.derived or 0).has(*unnamed)
             if unnamed and bears and not solves:
-                if len(unnamed) < len(totals):
-                    raise ModelError(f"Give the total {min(map(str, unnamed))} in start.")
+                if unnamed != totals and not is_whole:
+                    raise ModelError(
+                        "The state depends on a conserved total that it does not name.",
+                        "Give every total in start.",
+                    )
                 solves, ours = _check(model, theirs, roundings, trial, None)
+                for name in sorted(totals - unnamed, key=str) if solves else ():
+                    total = model.abbreviations[name.name].xreplace(resolved(states, theirs))
+                    solves = worst(
+                        [compare("The total of these states", total, name, trial), solves]
+                    )
                 sizes = resolved(states, ours) | resolved(states, theirs)
             checks.append(_where_non_negative(solves, sizes, trial))
         found = worst(checks)

@@ -1,5 +1,7 @@
 """A verdict of "differs" rests on a point that is certain and that the model allows."""
 
+from contextlib import suppress
+
 import pytest
 import sympy as sp
 
@@ -260,7 +262,7 @@ def test_times_of_residence_stay_shares_over_a_common_divisor(spelling):
     U' = B - (q*x + (1 - q)*y)*U - m*U; J' = (q*x + (1 - q)*y)*U - (g + m)*J
     x = b*(p*I + q*J)/(p*(S + I) + q*(U + J))
     y = c*((1 - p)*I + (1 - q)*J)/((1 - p)*(S + I) + (1 - q)*(U + J))"""
-    model = pl.Model({x: spelling(rate) for x, rate in read(text).equations.items()})
+    model = read("; ".join(f"{x}' = {spelling(y)}" for x, y in read(text).equations.items()))
     assert pl.check_region(model, "S + I <= L/m, U + J <= B/m")
 
 
@@ -275,3 +277,34 @@ def test_r0_may_stand_on_both_sides_of_a_comparison():
     model = read("S' = L - b*S*I - m*S; I' = b*S*I - (g + m)*I", infected=["I"])
     assert pl.check_formula(model, "m*(R0 - 1)/b", "L/(g + m)*(1 - 1/R0)")
     assert not pl.check_formula(model, "g*(R0 - 1)/b", "L/(g + m)*(1 - 1/R0)")
+
+
+@pytest.mark.parametrize("totals", ["{}; N = Nm + Nf", "N = Nm + Nf; {}"])
+def test_a_total_of_totals_does_not_replace_its_parts(totals):
+    text = """Sm' = g*Im - b*Sm*If/Nf; Im' = b*Sm*If/Nf - g*Im
+    Sf' = g*If - c*Sf*Im/Nm; If' = c*Sf*Im/Nm - g*If; """
+    model = read(text + totals.format("Nm = Sm + Im; Nf = Sf + If"), infected=["Im", "If"])
+    share = "(b*c - g^2)/(c*(b + g))"
+    assert pl.check_equilibrium(model, {"Im": f"(N - Nf)*{share}"})
+    assert not pl.check_equilibrium(model, {"Im": f"(Nm + Nf)*{share}"})
+    with suppress(pl.ModelError):
+        assert not pl.check_equilibrium(model, {"Im": f"N*{share}"})
+
+
+def test_a_total_with_no_name_may_have_any_size():
+    text = """S' = m*N - a*S*y - m*S; I' = a*S*y - (g + m)*I; R' = g*I - m*R
+    x' = n*y - c*x*I/N; y' = c*x*I/N - n*y; N = S + I + R"""
+    model = read(text, infected=["I", "y"])
+    assert pl.check_equilibrium(model, "(N, 0, 0, 1, 0)")
+    assert not pl.check_equilibrium(model, "(2*N, 0, 0, 1, 0)")
+    assert pl.check_equilibrium(model, {"R": "g*I/m"})
+    with pytest.raises(pl.ModelError, match="total"):
+        pl.check_equilibrium(model, {"R": "m*I/g"})
+
+
+@pytest.mark.parametrize("order", ["SIRC", "ISRC", "RCIS"])
+def test_the_order_of_the_equations_does_not_choose_a_start(order):
+    rates = {"S": "-b*S*I/N", "I": "b*S*I/N - g*I", "R": "g*I", "C": "b*S*I/N"}
+    model = read("".join(f"{x}' = {rates[x]}; " for x in order) + "N = S + I + R", infected=["I"])
+    assert pl.check_equilibrium(model, {"S": "N", "I": 0, "R": 0})
+    assert pl.check_equilibrium(model, {"S": "N/R0", "I": 0, "R": "N - N/R0"})
