@@ -128,10 +128,6 @@ class NextGeneration:
         """What keeps the disease-free state real and non-negative."""
         return keeping_a_state({sp.Symbol(name): x for name, x in self.disease_free.items()})
 
-    def lacks_state(self, numbers: Point) -> bool:
-        """Whether these values make the disease-free state negative, complex or undefined."""
-        return bool(numbers) and any(need.is_broken_by(numbers) for need in self.state_needs)
-
     def radius_at(self, point: Point, strict: bool = True) -> float:
         """R0 as a number. If `strict`, what the method assumes of F and V is checked first."""
         births, moves = (numbers_at(matrix.tolist(), point) for matrix in (self.F, self.V))

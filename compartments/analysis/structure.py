@@ -64,30 +64,35 @@ def general_start(model: Model, facts: Facts) -> dict[str, sp.Expr]:
     if not (named := named_totals(model)):
         return {}
     rates = {sp.Symbol(name): rate for name, rate in model.equations.items()}
-    idle, infected = counters(rates, facts), {*model.infected}
-    at_risk = {
-        x for flow in model.flows if infected & {*flow.targets} for x in flow.sources
-    } - infected
+    idle, ranks = counters(rates, facts), _naivety(model)
     start: Point = {}
     holders: Point = {}  # for each state of a named total, the one that holds that total
     for name, total in sorted(named.items(), key=lambda x: len(x[1].args)):
         if not total.has(*holders):
-            members = (x for x in rates if total.has(x))
-            holder = min(members, key=lambda x: (x.name not in at_risk, x.name in infected))
+            holder = max(filter(total.has, rates), key=ranks.__getitem__)
             holders |= dict.fromkeys(total.args, holder)
             start[holder] = sp.Symbol(name)
     totals = sp.Matrix(conserved_totals(rates))
     changes: list[sp.Matrix] = []  # in the totals, by each new name
-    for state in sorted(
-        rates, key=lambda x: (x not in idle or x in holders, x.name in model.infected)
-    ):
-        change = totals.diff(state) - totals.diff(holders.get(state, sp.Dummy()))
-        if sp.Matrix.hstack(*changes, change).rank() > len(changes):
+    for state in sorted(rates, key=lambda x: (x in idle and x not in holders, ranks[x]))[::-1]:
+        holder = holders.get(state, sp.Dummy())
+        change = totals.diff(state) - totals.diff(holder)
+        if is_new := sp.Matrix.hstack(*changes, change).rank() > len(changes):
             changes.append(change)
+        # Where two states could hold a total, R0 may depend on how they share it.
+        if is_new or (state != holder and ranks[state] == ranks.get(holder) and ranks[state][0]):
             start[state] = sp.Symbol(f"{state}_start")
             if state in holders:
-                start[holders[state]] -= start[state]
+                start[holder] -= start[state]
     return {state.name: size for state, size in start.items()}
+
+
+def _naivety(model: Model) -> dict[sp.Symbol, tuple[bool, bool, bool]]:
+    """Whether each state can be infected, is not entered by recovery, and is not infected."""
+    sick = {*model.infected}
+    at_risk = {x for flow in model.flows if sick & {*flow.targets} for x in flow.sources} - sick
+    recovered = {x for flow in model.flows if sick & {*flow.sources} for x in flow.targets}
+    return {sp.Symbol(x): (x in at_risk, x not in recovered, x not in sick) for x in model.states}
 
 
 def read_states(model: Model, given: State, where: str) -> Point:

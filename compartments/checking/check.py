@@ -136,7 +136,7 @@ class Check:
 
 def refuse_complex_rates(model: Model, numbers: Point, *others: sp.Expr) -> None:
     """Values that make a rate, or one of `others`, complex contradict what a proof assumes."""
-    powers = sp.Tuple(*model.equations.values(), *others).atoms(sp.Pow)
+    powers = sp.Tuple(*model.equations.values(), *others).atoms(sp.Pow, sp.log)
     for power in sorted(powers, key=sp.default_sort_key):
         if power.free_symbols <= numbers.keys() and isinstance(value_at(power, numbers), complex):
             raise ModelError(f"{to_text(power)} is not a real number at these values.")

@@ -15,7 +15,7 @@ from compartments.algebra.matrices import (
     eigenvalues_at,
     is_singular_at,
 )
-from compartments.analysis.conditions import keeping_a_state, keeping_real, sentences
+from compartments.analysis.conditions import Condition, keeping_a_state, keeping_real, sentences
 from compartments.analysis.disease_free import describe
 from compartments.analysis.equilibria import SteadySystem
 from compartments.analysis.infections import new_infections
@@ -75,13 +75,15 @@ def check_eigenvalue(
     ['right', 'differs']
     """
     given = by_name({} if at is None else at, model.states, "state", "at")
-    trial, parts, needs = trial_at(model, values), None, []
+    trial, parts = trial_at(model, values), None
+    needs: list[Condition] = []
     readings: list[Reading] = []
     if len(given) < len(model.states):
         parts = next_generation(model, disease_free=given)
         state = {sp.Symbol(name): value for name, value in parts.disease_free.items()}
-        needs = [] if given else parts.stability_needs  # what made it the state that is meant
-        trial = with_state(trial, parts).needing(needs)
+        if given.keys() <= {*model.infected}:  # then stability made it the state that is meant
+            needs = parts.stability_needs
+        trial = with_state(trial, parts.state_needs).needing(needs)
     else:
         state, readings = _whole_equilibrium(model, given, trial)
     jacobian = model.jacobian().xreplace(state)

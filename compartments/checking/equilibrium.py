@@ -125,6 +125,8 @@ def check_equilibrium(
                 solves, sizes = _within_totals(model, solves, sizes, roundings, trial, start)
             # A total that the state does not name may have any size, so cannot speak against it.
             unnamed = totals - sp.Tuple(*theirs.values()).free_symbols
+            if any(name.name not in model.abbreviations for name in totals - unnamed):
+                raise ModelError("R0 or S⁰ depends on how the total is shared.", "Give start.")
             is_whole = len(resolved(states, theirs)) == len(states)
             bears = is_whole or sp.Tuple(solves.printed, solves.derived or 0).has(*unnamed)
             if unnamed and bears and not solves:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import sympy as sp
 
 from compartments.analysis.assumptions import assumptions_of
-from compartments.analysis.conditions import sentences, unproved
+from compartments.analysis.conditions import Condition, sentences, unproved
 from compartments.analysis.rates import exact_values
 from compartments.analysis.reproduction import NextGeneration, next_generation
 from compartments.analysis.structure import State
@@ -112,19 +112,21 @@ def resting_on(trial: Trial, *readings: Reading) -> Trial:
     """`trial` with what any R0 or S⁰ in `readings` needs. Raises if its values give none."""
     for reading in readings:
         if reading.parts is not None:
-            trial = with_state(trial, reading.parts)
+            trial = with_state(trial, reading.parts.state_needs)
             trial = with_r0(trial, reading.parts) if reading.uses_r0 else trial
+            trial = with_state(trial, reading.parts.stability_needs)
     return trial
 
 
-def with_state(trial: Trial, parts: NextGeneration) -> Trial:
+def with_state(trial: Trial, needs: list[Condition]) -> Trial:
     """`trial` with what the disease-free state needs. Other values may have another such state."""
-    if parts.lacks_state(trial.numbers):
+    if trial.numbers and any(need.is_broken_by(trial.numbers) for need in needs):
+        said = " and ".join(sentences(needs, trial.facts)) or "values that are not 0"
         raise ModelError(
-            "These values do not have the disease-free state that the formulas give, which "
-            f"needs {' and '.join(sentences(parts.state_needs, trial.facts))}."
+            f"These values do not have the disease-free state that the formulas give, which needs "
+            f"{said}."
         )
-    return trial.needing(parts.state_needs)
+    return trial.needing(needs)
 
 
 def with_r0(trial: Trial, parts: NextGeneration) -> Trial:

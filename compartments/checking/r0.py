@@ -115,7 +115,7 @@ def check_r0(
         return with_note(check, in_mitigation(theirs, parts)) if other is None else other
 
     reading = read_sides(model, printed, [*symbols, *state.values()], parts, r0_power=None)
-    trial = with_state(replace(trial, shown=symbols, meaningful=is_valid), parts)
+    trial = with_state(replace(trial, shown=symbols, meaningful=is_valid), parts.state_needs)
     found, remarks = every_side(reading.sides, values, trial, check_side), [*reading.warnings]
     if not is_general:
         found = replace(found, basis="values", assumptions=())

@@ -308,3 +308,33 @@ def test_the_order_of_the_equations_does_not_choose_a_start(order):
     model = read("".join(f"{x}' = {rates[x]}; " for x in order) + "N = S + I + R", infected=["I"])
     assert pl.check_equilibrium(model, {"S": "N", "I": 0, "R": 0})
     assert pl.check_equilibrium(model, {"S": "N/R0", "I": 0, "R": "N - N/R0"})
+
+
+@pytest.mark.parametrize("order", ["SIR", "IRS", "RSI"])
+def test_r0_is_taken_where_nobody_has_recovered_in_any_order(order):
+    rates = {"S": "-b*S*I/N", "I": "b*(S + s*R)*I/N - g*I", "R": "g*I - s*b*R*I/N"}
+    model = read("".join(f"{x}' = {rates[x]}; " for x in order) + "N = S + I + R", infected=["I"])
+    assert pl.check_equilibrium(model, {"S": 0, "I": "N*(1 - 1/(s*R0))", "R": "N/(s*R0)"})
+    assert not pl.check_equilibrium(model, {"S": 0, "I": "N*(1 - 1/R0)", "R": "N/R0"})
+
+
+def test_r0_is_not_guessed_where_two_groups_share_a_total():
+    text = "S' = -b*S*I/N; U' = -c*U*I/N; I' = (b*S + c*U)*I/N - g*I; R' = g*I; N = S + U + I + R"
+    with pytest.raises(pl.ModelError, match="start"):
+        pl.check_equilibrium(read(text, infected=["I"]), {"S": "N/R0", "I": 0})
+
+
+def test_a_formula_in_the_disease_free_state_needs_that_to_be_stable():
+    text = "S' = m*(1 - x) - b*S*I - m*S; I' = b*S*I - g*I; x' = x*(1 - x)*(I + u - c)"
+    model, values = read(text, infected=["I"]), {"m": 1, "b": 1, "g": 2, "u": 2, "c": 1}
+    assert pl.check_formula(model, "S^0", "1").assumptions == ("u <= c",)
+    with pytest.raises(pl.ModelError, match="u <= c"):
+        pl.check_formula(model, "S^0", "0", values)
+    with pytest.raises(pl.ModelError, match="u <= c"):
+        pl.check_eigenvalue(model, "-g", values, at={"I": 0})
+
+
+def test_values_that_make_a_logarithm_complex_are_refused():
+    model = read("S' = A + b*log(1 - p)*S*I - S; I' = -b*log(1 - p)*S*I - I")
+    with pytest.raises(pl.ModelError, match="not a real number"):
+        pl.check_region(model, "S + I <= A", {"A": 1, "b": 1, "p": 1.5})
