@@ -91,8 +91,10 @@ def _limits(model: Model) -> list[sp.Expr]:
         found += sorted(limits, key=_strength)
     # What is still unsettled is the net of several flows, as g*(1 - p) - v is.
     facts = reduce(Facts.with_limit, found, NO_FACTS)
-    parts = (x for c, _ in unsettled if sign(c, facts) is None for x in terms(c, []))
-    return sorted({*found, *(x for c in parts for x in _needed(c, {1}, facts))}, key=_strength)
+    for c, known in (each for each in unsettled if sign(each[0], facts) is None):
+        signs = {1, -1} if known is _Sign.OPEN else {1}
+        found += [x for part in terms(c, []) for x in _needed(part, signs, facts)]
+    return sorted({*found}, key=_strength)
 
 
 def _keeping_real(model: Model) -> set[sp.Expr]:
@@ -173,6 +175,8 @@ def _coefficients(model: Model) -> Iterator[tuple[sp.Expr, _Sign]]:
                 # Births and deaths are two flows if nothing else feeds x, in b*x - x, and where
                 # crowding limits the growth of x.
                 is_crowded = sign(row.get(state**2, sp.S.One)) != 1
+                if is_crowded and 1 in map(sign, parts := terms(coefficient, [])):
+                    yield from ((part, _Sign.OPEN) for part in parts)  # its births are plain
                 if others - {-1} and coefficient.as_coeff_Add()[0] == 0 and not is_crowded:
                     yield coefficient, _Sign.OPEN
             elif state not in needed(shape, rows):  # an empty compartment cannot lose

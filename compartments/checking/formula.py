@@ -86,9 +86,20 @@ def check_formula(
     def against(truth: sp.Expr, *others: Reading) -> Check:
         reading = read_sides(model, printed, [truth])
         trial = resting_on(trial_at(model, values), reading, *others)
-        check = every_side(
-            reading.sides, values, trial, lambda x, there: compare("The formula", x, truth, there)
-        )
+        # In a population of any size, S⁰ is given in N, so N too is taken without the disease.
+        state = reading.parts.disease_free if reading.parts and reading.uses_state else {}
+        rules = {sp.Symbol(name): size for name, size in state.items()}
+        rules = rules if sp.Tuple(*rules.values()).has(*rules) else {}
+
+        def check_side(side: sp.Expr, there: Trial) -> Check:
+            first = compare("The formula", side, truth, there)
+            totals = (x for x in model.abbreviations.values() if x.is_Add and x.has(*rules))
+            at_rest = [(total, total.xreplace(rules)) for total in totals]
+            if first or not at_rest:
+                return first
+            return compare("The formula", side.subs(at_rest), truth.subs(at_rest), there)
+
+        check = every_side(reading.sides, values, trial, check_side)
         return with_remarks(check, reading)
 
     # In `derived`, R0 or S_0 is a new name, unless only the model's own makes the two agree.

@@ -105,6 +105,10 @@ def check_r0(
 
     def check_side(theirs: sp.Expr, trial: Trial) -> Check:
         theirs = theirs.xreplace(fixed).xreplace(state)
+        # What disease_free leaves open is 0, in the N of a formula as in that of the equations.
+        left_out = {x: sp.S.Zero for x, size in state.items() if given and size == x}
+        if not (closed := theirs.xreplace(left_out)).has(sp.nan, sp.zoo):
+            theirs = closed
         if not is_general:
             return _against_radius(theirs, parts, replace(trial, rounding=trial.rounding or 0.0))
         if trial.rounding and symbols and not trial.numbers:

@@ -338,3 +338,24 @@ def test_values_that_make_a_logarithm_complex_are_refused():
     model = read("S' = A + b*log(1 - p)*S*I - S; I' = -b*log(1 - p)*S*I - I")
     with pytest.raises(pl.ModelError, match="not a real number"):
         pl.check_region(model, "S + I <= A", {"A": 1, "b": 1, "p": 1.5})
+
+
+def test_a_disease_free_state_is_a_share_of_a_total_without_disease():
+    text = "S' = m*N - b*S*I/N - (m + v)*S; I' = b*S*I/N - (g + m)*I; R' = g*I + v*S - m*R"
+    model = read(f"{text}; N = S + I + R", infected=["I"])
+    assert pl.check_formula(model, "S^0", "m*N/(m + v)")
+    assert pl.check_formula(model, "S^0/N", "m/(m + v)")
+    assert not pl.check_formula(model, "S^0", "N")
+
+
+@pytest.mark.parametrize("growth", ["r*B", "r*B*(1 - B/K)"])
+def test_a_share_in_a_loss_is_limited_beside_growth(growth):
+    text = f"S' = A - b*S*B - m*S; I' = b*S*B - m*I; B' = x*I + {growth} - (d + (1 - q)*w)*B"
+    check = pl.check_region(read(text, infected=["I", "B"]), "S + I <= A/m, B <= x*A/(m*(d - r))")
+    assert check and check.assumptions == ("q < 1, because the model has 1 - q",)
+
+
+def test_what_disease_free_leaves_out_of_a_total_is_zero():
+    sir = read("S' = -b*S*I; I' = b*S*I - g*I; R' = g*I; N = S + I + R", infected=["I"])
+    assert pl.check_r0(sir, "b*N/g", disease_free={"S": 1000})
+    assert not pl.check_r0(sir, "b*(N + 1)/g", disease_free={"S": 1000})
