@@ -8,8 +8,9 @@ from functools import partial
 import sympy as sp
 
 from compartments.algebra import Point, sign, value_at
+from compartments.algebra.points import sample_points
 from compartments.analysis.disease_free import describe, narrowed
-from compartments.analysis.rates import right_sides
+from compartments.analysis.rates import exact, right_sides
 from compartments.checking.check import Check
 from compartments.checking.comparison import Trial, all_right, compare, with_note
 from compartments.errors import FamilyOfEquilibria, ModelError
@@ -78,9 +79,24 @@ def against_nearest(
     if families := [match.family for match in matches if match.is_open]:
         raise _undecided(families[-1], "no member was found that matches it")
     first, *others = (nearest.checks[state] for state in nearest.wrong)
+    if sp.Tuple(*printed.values()).has(sp.Max, sp.Min):
+        _refuse_if_another_fits(matches[1:], exact(first.point), trial)
     also = f"Also different: {', '.join(check.subject for check in others)}." if others else ""
     fitting = [_holds_where(x.empty) for x in matches if x.empty and not x.wrong]
     return with_note(replace(first, note=also) if also else first, *fitting[:1]), nearest.ours
+
+
+def _refuse_if_another_fits(matches: list[_Match], place: Point, trial: Trial) -> None:
+    """A formula with a maximum may follow one equilibrium here and another there, as S⁰/R0 does."""
+    for match in matches:
+        gaps = [x.xreplace(match.ours) - match.ours.get(s, s) for s, x in match.printed.items()]
+        symbols = sp.Tuple(*gaps, *match.ours.values()).free_symbols
+        point = next(sample_points(symbols, trial.facts)) | trial.numbers | place
+        if is_state(match.ours, point) and all(value_at(gap, point) == 0 for gap in gaps):
+            raise ModelError(
+                "The state could be neither confirmed nor refuted: no one equilibrium matches it "
+                "at all values, but where one fails another fits. Check each branch by itself."
+            )
 
 
 def _rarity(state: Point, trial: Trial) -> float:

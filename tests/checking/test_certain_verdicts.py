@@ -359,3 +359,12 @@ def test_what_disease_free_leaves_out_of_a_total_is_zero():
     sir = read("S' = -b*S*I; I' = b*S*I - g*I; R' = g*I; N = S + I + R", infected=["I"])
     assert pl.check_r0(sir, "b*N/g", disease_free={"S": 1000})
     assert not pl.check_r0(sir, "b*(N + 1)/g", disease_free={"S": 1000})
+
+
+@pytest.mark.parametrize("values", [None, {"A": 1, "b": 1, "c": 0.1, "g": 0.5, "h": 0.4, "m": 0.1}])
+def test_a_formula_that_follows_the_winning_strain_is_not_refuted(values):
+    text = "S' = A - b*S*I - c*S*J - m*S; I' = b*S*I - g*I; J' = c*S*J - h*J"
+    model = read(text, infected=["I", "J"])
+    with pytest.raises(pl.ModelError, match="another fits"):
+        pl.check_equilibrium(model, {"S": "S^0/R0"}, values)
+    assert not pl.check_equilibrium(model, {"S": "2*S^0/R0"}, values)
