@@ -333,6 +333,9 @@ def next_generation_at(
             NextGeneration(model.infected, counted, state, *there, remarks, facts, healthy, alarms)
         )
     if len(options) > 1:  # an empty population cannot be invaded
+        nobody = dict.fromkeys(rates, sp.S.Zero)
+        if any(substituted(rate, nobody).has(sp.nan) for rate in rates.values()):
+            options = [option for option in options if any(option.disease_free.values())] or options
         options = [option for option in options if _can_be_invaded(option) is not False] or options
     if len(options) > 1:
         states = "; or ".join(
@@ -347,7 +350,11 @@ def next_generation_at(
 
 
 def _filled(rows: list[list[sp.Expr]], point: Point) -> sp.Matrix:
-    return sp.Matrix([[tidy(substituted(entry, point)) for entry in row] for row in rows])
+    def filled(entry: sp.Expr) -> sp.Expr:
+        there = substituted(entry, point)
+        return tidy(substituted(tidy(entry), point) if there.has(sp.nan) else there)  # S/S is 1
+
+    return sp.Matrix([[*map(filled, row)] for row in rows])
 
 
 def _refuse_if_drained(rates: Point, parts: NextGeneration, at_risk: set[sp.Symbol]) -> None:

@@ -368,3 +368,11 @@ def test_a_formula_that_follows_the_winning_strain_is_not_refuted(values):
     with pytest.raises(pl.ModelError, match="another fits"):
         pl.check_equilibrium(model, {"S": "S^0/R0"}, values)
     assert not pl.check_equilibrium(model, {"S": "2*S^0/R0"}, values)
+
+
+@pytest.mark.parametrize("rate", ["b*S*I/N - (d + m + c*N)*I", "I*(b*S - (d + m + c*N)*N)/N"])
+def test_an_empty_population_is_treated_alike_over_a_common_divisor(rate):
+    model = read(f"S' = a*N - (m + c*N)*S - b*S*I/N; I' = {rate}; N = S + I", infected=["I"])
+    assert pl.check_r0(model, "b/(a + d)").assumptions == ("m <= a",)
+    dying = {"a": 0.2, "m": 0.5, "c": 0.1, "b": 2, "d": 0.3}
+    assert pl.r0(model, dying) == pytest.approx(2 / (0.3 + 0.5))
