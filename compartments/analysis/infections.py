@@ -147,7 +147,8 @@ def before_infection(model: Model, origin: Point, numbers: Point) -> tuple[Point
     sure = [flow for flow in moves if room[flow] == 0]
     remarks = []
     for state in (state for state in infected if origin[state] != 0):
-        sources = [s for s in healthy if s.name in _sources(model, moves, state.name)]
+        names = _sources(model, moves, state.name)
+        sources = [s for s in healthy if s.name in names]
         if sources and not _sources(model, sure, state.name):
             remarks.append(
                 f"Those who start in {state} were counted as once in {sources[0]}. If they are "

@@ -101,7 +101,8 @@ def check_eigenvalue(
             "Give the state that is meant in at.",
         )
     # Which terms are new infections bears on R0, and not on the state.
-    of_state = [x for x in parts.remarks if x not in new_infections(model)[1]] if parts else []
+    doubts = new_infections(model)[1] if parts and parts.remarks else []
+    of_state = [x for x in parts.remarks if x not in doubts] if parts else []
     return with_note(with_remarks(check, reading, *readings), *of_state)
 
 

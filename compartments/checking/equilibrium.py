@@ -208,9 +208,15 @@ def _has_more_equilibria(model: Model, states: list[sp.Symbol], numbers: Point) 
     """Whether the values may add some to the closed forms, by a rate of 0 or a conserved total."""
     if not numbers:
         return False
-    points = (numbers, next(sample_points(numbers)))
-    given, usual = (conserved_totals({s: right_sides(model, x)[s] for s in states}) for x in points)
-    return 0 in numbers.values() or len(given) > len(usual)
+    return 0 in numbers.values() or (
+        _count_totals(model, states, numbers)
+        > _count_totals(model, states, next(sample_points(numbers)))
+    )
+
+
+def _count_totals(model: Model, states: list[sp.Symbol], point: Point) -> int:
+    rates = right_sides(model, point)
+    return len(conserved_totals({s: rates[s] for s in states}))
 
 
 def _within_totals(
@@ -240,8 +246,8 @@ def _within_totals(
 
 def _refuse_weighted_total(model: Model, rates: Point) -> None:
     """A total such as S + x/Y shows only at numbers, so no formula can be held to it."""
-    there = right_sides(model, next(sample_points(map(sp.Symbol, model.parameters))))
-    if len(conserved_totals({s: there[s] for s in rates})) > len(conserved_totals(rates)):
+    point = next(sample_points(map(sp.Symbol, model.parameters)))
+    if _count_totals(model, [*rates], point) > len(conserved_totals(rates)):
         raise ModelError(
             "The model conserves a total whose weights hold parameters, so the state cannot be "
             "held to its start. Put in their values with model.substitute."
